@@ -1,0 +1,46 @@
+const MEGABYTE = 1024 * 1024;
+
+/** Every limit on what a caller may ask for. Each is well above real use. */
+export const LIMITS = {
+  /** A request's body. */
+  bodyBytes: 16 * MEGABYTE,
+  /** A file given to the CLI or the library, which keep only the chosen rows. */
+  localFileBytes: 1024 * MEGABYTE,
+  /** A file that must be held whole to be read (JSON), or a workbook once unpacked. */
+  unpackedBytes: 32 * MEGABYTE,
+  columns: 20_000,
+  /** Steps from a series' first date to its last: 54 years of days. */
+  points: 20_000,
+  /** Places forecast in one call. */
+  locations: 1_000,
+  /** The largest count, in absolute value. */
+  count: 1e12,
+  /** A forecast's horizon. */
+  horizonDays: 182,
+  quantileLevels: 199,
+  /** A simulation's or projection's length. */
+  modelDays: 20_000,
+  modelStates: 100,
+  modelParameters: 300,
+  modelFlows: 400,
+  modelDefinitions: 400,
+  modelOutputs: 100,
+  /** Operations in a compiled model. */
+  modelOperations: 10_000,
+  expressionLength: 2_000,
+  expressionDepth: 64,
+  curveCoefficients: 100,
+  solverStepsPerDay: 4_096,
+  fittedParameters: 100,
+  /** A particle cloud, swarm or population. */
+  particles: 50_000,
+  /** Draws of an ABC run. */
+  samples: 1_000_000,
+  iterations: 1_000_000,
+  restarts: 1_000,
+  /** Parts of a for-each: bootstrap replicates, backtest origins, grid cells. */
+  parts: 10_000,
+  /** Numbers in one result or one checkpointed table. */
+  resultValues: 2_000_000,
+  checkpointBytes: 11 * MEGABYTE,
+} as const;

@@ -1,0 +1,153 @@
+import type { Budget, Computation, PendingParts, Progress } from "./computation.ts";
+
+/** One indivisible piece of work. Its result is kept in the state, so it must be plain data. */
+export function once<Result>(stage: string, work: number, compute: () => Result): Computation<Result> {
+  const computation: Computation<Result, { finished?: { value: Result } }> = {
+    start: () => ({}),
+    step(state, budget) {
+      if (!state.finished) {
+        state.finished = { value: compute() };
+        budget.spend(work);
+      }
+      return true;
+    },
+    progress: (state) => ({ fraction: state.finished ? 1 : 0, stage }),
+    result: (state) => state.finished?.value as Result,
+  };
+  return computation;
+}
+
+/** A computation whose result is already known. */
+export function known<Result>(value: Result): Computation<Result> {
+  return {
+    start: () => null,
+    step: () => true,
+    progress: () => ({ fraction: 1, stage: "done" }),
+    result: () => value,
+  };
+}
+
+/** The same computation with its result passed through a cheap function. */
+export function mapResult<From, To>(
+  computation: Computation<From>,
+  convert: (result: From) => To,
+): Computation<To> {
+  return {
+    start: () => computation.start(),
+    step: (state, budget) => computation.step(state, budget),
+    progress: (state) => computation.progress(state),
+    result: (state) => convert(computation.result(state)),
+    pendingParts: (state) => computation.pendingParts?.(state),
+  };
+}
+
+interface SequenceState<Handed> {
+  /** The first computation's result, once it has one. */
+  handed?: { value: Handed };
+  inner: unknown;
+}
+
+/**
+ * One computation after another. The first's result is kept in the state, so it must be plain data and
+ * small. `firstShare` is its share of the progress bar.
+ */
+export function sequence<Handed, Result>(
+  first: Computation<Handed>,
+  next: (handed: Handed) => Computation<Result>,
+  firstShare = 0.5,
+): Computation<Result> {
+  const built = new WeakMap<object, Computation<Result>>();
+
+  function second(handed: { value: Handed }): Computation<Result> {
+    const computation = built.get(handed) ?? next(handed.value);
+    built.set(handed, computation);
+    return computation;
+  }
+
+  const computation: Computation<Result, SequenceState<Handed>> = {
+    start: () => ({ inner: first.start() }),
+    step(state, budget) {
+      if (!state.handed) {
+        if (!first.step(state.inner, budget)) return false;
+        state.handed = { value: first.result(state.inner) };
+        state.inner = second(state.handed).start();
+        if (budget.exhausted) return false;
+      }
+      return second(state.handed).step(state.inner, budget);
+    },
+    progress({ handed, inner }) {
+      const progress = (handed ? second(handed) : first).progress(inner);
+      const fraction = handed
+        ? firstShare + (1 - firstShare) * progress.fraction
+        : firstShare * progress.fraction;
+      return { ...progress, fraction };
+    },
+    result: ({ handed, inner }) => second(handed as { value: Handed }).result(inner),
+    pendingParts: ({ handed, inner }) => (handed ? second(handed) : first).pendingParts?.(inner),
+  };
+  return computation;
+}
+
+interface ForEachState<Part> {
+  results: Part[];
+  /** The state of the part under way. */
+  current?: { state: unknown };
+}
+
+/** Work charged for building a part, so that a run of trivial parts still ends its step. */
+const PART_SETUP_WORK = 20;
+
+/**
+ * One computation for each index. A part depends on its index alone, never on another part, and its
+ * result is kept in the state, so it must be plain data and small.
+ */
+export function forEach<Part>(
+  stage: string,
+  count: number,
+  part: (index: number) => Computation<Part>,
+): Computation<Part[]> {
+  let built: { index: number; computation: Computation<Part> } | undefined;
+
+  function partAt(index: number): Computation<Part> {
+    if (built?.index !== index) built = { index, computation: part(index) };
+    return built.computation;
+  }
+
+  const computation: Computation<Part[], ForEachState<Part>> = {
+    start: () => ({ results: [] }),
+    step(state: ForEachState<Part>, budget: Budget): boolean {
+      while (state.results.length < count) {
+        const current = partAt(state.results.length);
+        state.current ??= { state: current.start() };
+        if (!current.step(state.current.state, budget)) return false;
+        state.results.push(current.result(state.current.state));
+        state.current = undefined;
+        budget.spend(PART_SETUP_WORK);
+        if (budget.exhausted) break;
+      }
+      return state.results.length >= count;
+    },
+    progress({ results, current }): Progress {
+      if (results.length >= count) return { fraction: 1, stage };
+      const within = current ? partAt(results.length).progress(current.state).fraction : 0;
+      return {
+        fraction: (results.length + within) / count,
+        stage: `${stage} ${results.length + 1} of ${count}`,
+      };
+    },
+    result: (state) => state.results,
+    pendingParts(state): PendingParts | undefined {
+      if (state.results.length >= count) return undefined;
+      return {
+        next: state.results.length,
+        count,
+        part,
+        accept(result) {
+          state.results.push(result as Part);
+          state.current = undefined;
+        },
+      };
+    },
+  };
+  return computation;
+}
