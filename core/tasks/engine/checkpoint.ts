@@ -1,0 +1,111 @@
+/**
+ * A run written down. Bytes: "EE", the format version (16 bits), a checksum of the rest (32 bits), then the
+ * contents. The checksum finds damage, not forgery: whoever loads a checkpoint still distrusts its contents.
+ */
+
+import { fromBase64 } from "../../base/base64.ts";
+import { InputError } from "../../base/errors.ts";
+import { LIMITS } from "../../base/limits.ts";
+import type { Note } from "../../base/notes.ts";
+import { scramble } from "../../math/random.ts";
+import { decodeData, encodeData } from "../../steps/codec.ts";
+
+/** Raise it when any task's state changes shape, and migrate the older versions in `decodeCheckpoint`. */
+export const CHECKPOINT_VERSION = 1;
+const MAGIC = 0x4545;
+const HEADER_BYTES = 8;
+const FNV_PRIME = 0x01000193;
+
+export interface Checkpoint {
+  task: string;
+  /** The validated input as JSON, defaults included, so that a later change of default cannot alter a run. */
+  input: string;
+  /** What reading the data file had to say. */
+  notes: Note[];
+  state: unknown;
+  /** Work done so far, in the units of a budget. */
+  work: number;
+}
+
+export function badCheckpoint(cause: string): InputError {
+  return new InputError(
+    "bad-checkpoint",
+    `The checkpoint ${cause}. Post it exactly as it was returned, or start again from the input.`,
+    { field: "checkpoint" },
+  );
+}
+
+function checksum(bytes: Uint8Array): number {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+  let hash = bytes.length;
+  let offset = 0;
+  for (; offset + 4 <= bytes.length; offset += 4) {
+    hash = Math.imul(hash ^ view.getInt32(offset, true), FNV_PRIME);
+    hash ^= hash >>> 15;
+  }
+  for (; offset < bytes.length; offset++) hash = Math.imul(hash ^ bytes[offset], FNV_PRIME);
+  return scramble(hash);
+}
+
+function checkSize(byteLength: number): void {
+  if (byteLength <= LIMITS.checkpointBytes) return;
+  throw new InputError(
+    "checkpoint-too-large",
+    `The checkpoint holds ${byteLength} bytes; the limit is ${LIMITS.checkpointBytes}. Use fewer particles, samples or parts.`,
+    { field: "checkpoint", status: 413 },
+  );
+}
+
+export function encodeCheckpoint(checkpoint: Checkpoint): Uint8Array {
+  const contents = encodeData(checkpoint);
+  checkSize(HEADER_BYTES + contents.length);
+  const bytes = new Uint8Array(HEADER_BYTES + contents.length);
+  const header = new DataView(bytes.buffer);
+  header.setUint16(0, MAGIC);
+  header.setUint16(2, CHECKPOINT_VERSION);
+  header.setInt32(4, checksum(contents));
+  bytes.set(contents, HEADER_BYTES);
+  return bytes;
+}
+
+function isNote(value: Partial<Note> | null): boolean {
+  return typeof value?.code === "string" && typeof value.message === "string";
+}
+
+function isCheckpoint(value: Partial<Checkpoint> | null): value is Checkpoint {
+  return (
+    typeof value?.task === "string" &&
+    typeof value.input === "string" &&
+    Number.isFinite(value.work) &&
+    Array.isArray(value.notes) &&
+    value.notes.every(isNote)
+  );
+}
+
+function orDamaged<Value>(read: () => Value): Value {
+  try {
+    return read();
+  } catch {
+    throw badCheckpoint("is damaged or cut off");
+  }
+}
+
+/** Reads a checkpoint's bytes, or their base64. */
+export function decodeCheckpoint(stored: Uint8Array | string): Checkpoint {
+  const bytes = typeof stored === "string" ? orDamaged(() => fromBase64(stored)) : stored;
+  checkSize(bytes.length);
+  const header = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+  if (bytes.length <= HEADER_BYTES || header.getUint16(0) !== MAGIC)
+    throw badCheckpoint("is not one of ours");
+  const contents = bytes.subarray(HEADER_BYTES);
+  if (header.getInt32(4) !== checksum(contents)) throw badCheckpoint("is damaged or cut off");
+  const version = header.getUint16(2);
+  if (version !== CHECKPOINT_VERSION) {
+    throw badCheckpoint(
+      `has format version ${version}, and this release reads version ${CHECKPOINT_VERSION}`,
+    );
+  }
+  const checkpoint = orDamaged(() => decodeData(contents)) as Partial<Checkpoint> | null;
+  if (!isCheckpoint(checkpoint)) throw badCheckpoint("is damaged or cut off");
+  return checkpoint;
+}

@@ -1,0 +1,140 @@
+import { toBase64 } from "../../base/base64.ts";
+import { InputError } from "../../base/errors.ts";
+import { quote } from "../../base/names.ts";
+import { distinctNotes, type Note } from "../../base/notes.ts";
+import { Budget, type Computation, type PendingParts, type Progress } from "../../steps/computation.ts";
+import { badCheckpoint, type Checkpoint, encodeCheckpoint } from "./checkpoint.ts";
+import type { Fields, Task, TaskResult } from "./contract.ts";
+import { validate } from "./validate.ts";
+
+/** The work of one stateless request: about 5 ms of CPU, half of what Cloudflare's free plan allows. */
+export const REQUEST_WORK = 5_000;
+
+/** The path to the first NaN or infinity in a result, if it has one. */
+function findNonFinite(value: unknown): string | undefined {
+  if (typeof value === "number") return Number.isFinite(value) ? undefined : "";
+  if (typeof value !== "object" || value === null) return undefined;
+  if (Array.isArray(value)) {
+    for (let index = 0; index < value.length; index++) {
+      const below = findNonFinite(value[index]);
+      if (below !== undefined) return `[${index}]${below}`;
+    }
+    return undefined;
+  }
+  for (const key in value) {
+    const below = findNonFinite((value as Fields)[key]);
+    if (below !== undefined) return `.${key}${below}`;
+  }
+  return undefined;
+}
+
+/** One run of a task. Every driver (a request, a job, a loop in process) advances it in the same way. */
+export class Execution {
+  readonly task: Task;
+  /** Work done so far, over all steps. */
+  work: number;
+  /** The validated input. */
+  readonly fields: Fields;
+  private readonly fileNotes: Note[];
+  private readonly computation: Computation<TaskResult>;
+  private readonly state: unknown;
+  private readonly resumed: boolean;
+
+  private constructor(task: Task, fields: unknown, notes: Note[], saved?: { state: unknown; work: number }) {
+    this.task = task;
+    this.fields = validate(task.input, fields);
+    this.fileNotes = notes;
+    this.computation = task.plan(this.fields);
+    this.state = saved ? saved.state : this.computation.start();
+    this.work = saved?.work ?? 0;
+    this.resumed = saved !== undefined;
+  }
+
+  /** `notes` are those of reading the data file, if there was one. */
+  static start(task: Task, fields: unknown, notes: Note[] = []): Execution {
+    return new Execution(task, fields, notes);
+  }
+
+  /** Goes on from a checkpoint. `added` is new data, for a task that can take more. */
+  static resume(task: Task, checkpoint: Checkpoint, added: Fields = {}, addedNotes: Note[] = []): Execution {
+    if (checkpoint.task !== task.name) {
+      const message = `The checkpoint belongs to the task ${quote(checkpoint.task)}, not to ${quote(task.name)}. Post it to the task that returned it.`;
+      throw new InputError("bad-checkpoint", message, { field: "checkpoint" });
+    }
+    const [extra] = Object.keys(added);
+    return distrusting(() => {
+      const saved: unknown = JSON.parse(checkpoint.input);
+      if (extra === undefined) return new Execution(task, saved, checkpoint.notes, checkpoint);
+      if (!task.extend) {
+        const message = `${quote(extra)} cannot be changed once a run has started. Post the checkpoint alone, or start again without it.`;
+        throw new InputError("invalid-input", message, { field: extra });
+      }
+      const { input, state } = task.extend(validate(task.input, saved), checkpoint.state, added);
+      const notes = distinctNotes([...checkpoint.notes, ...addedNotes]);
+      return new Execution(task, input, notes, { state, work: checkpoint.work });
+    });
+  }
+
+  /** Does about `work` units of work, and says whether the run is finished. */
+  advance(work: number): boolean {
+    const budget = new Budget(work);
+    const finished = this.guarded(() => this.computation.step(this.state, budget));
+    this.work += budget.spent;
+    return finished;
+  }
+
+  progress(): Progress {
+    const { fraction, stage, objective } = this.guarded(() => this.computation.progress(this.state));
+    return {
+      fraction: Math.min(1, Math.max(0, fraction || 0)),
+      stage,
+      ...(Number.isFinite(objective) && { objective }),
+    };
+  }
+
+  pendingParts(): PendingParts | undefined {
+    return this.guarded(() => this.computation.pendingParts?.(this.state));
+  }
+
+  /** Only once `advance` has returned true. */
+  result(): TaskResult {
+    return this.guarded(() => {
+      const result = this.computation.result(this.state);
+      const where = findNonFinite(result);
+      if (where !== undefined) {
+        const message = `The computation gave no finite number for ${where.slice(1)}. Check the input for extreme values or bounds.`;
+        throw new InputError("not-finite", message, { status: 422 });
+      }
+      const notes = distinctNotes([...this.fileNotes, ...result.notes]);
+      // The work count is left out, because it varies with where the steps were cut and a result must not.
+      return { ...result, notes, ...(this.task.extend && { checkpoint: toBase64(this.encode(0)) }) };
+    });
+  }
+
+  checkpointBytes(): Uint8Array {
+    return this.encode(this.work);
+  }
+
+  checkpoint(): string {
+    return toBase64(this.checkpointBytes());
+  }
+
+  private encode(work: number): Uint8Array {
+    const { task, fields, fileNotes: notes, state } = this;
+    return encodeCheckpoint({ task: task.name, input: JSON.stringify(fields), notes, state, work });
+  }
+
+  private guarded<Value>(action: () => Value): Value {
+    return this.resumed ? distrusting(action) : action();
+  }
+}
+
+/** A state that was tampered with can trip any code that reads it; that is the caller's fault, not ours. */
+function distrusting<Value>(action: () => Value): Value {
+  try {
+    return action();
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    throw Object.assign(badCheckpoint("holds a state that does not fit its input"), { cause: error });
+  }
+}

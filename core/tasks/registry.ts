@@ -1,0 +1,22 @@
+import { InputError } from "../base/errors.ts";
+import { quote, suggestName } from "../base/names.ts";
+import type { Task } from "./engine/contract.ts";
+
+/** Every task, by its public name. A new task is one folder and one line here. */
+export const TASKS = {};
+
+export type TaskName = keyof typeof TASKS;
+
+export const TASK_LIST: readonly Task[] = Object.values(TASKS) as Task[];
+
+export function findTask(name: string): Task {
+  const task = TASK_LIST.find((each) => each.name === name);
+  if (task) return task;
+  const values = Object.keys(TASKS);
+  const message = `There is no task ${quote(name)}. ${suggestName(name, values)} The tasks are ${values.join(", ")}.`;
+  throw new InputError("unknown-task", message, {
+    status: 404,
+    field: "task",
+    choices: { option: "task", values },
+  });
+}

@@ -1,0 +1,10 @@
+import { readFileSync } from "node:fs";
+import { publicDataPath } from "../../scripts/public-data.ts";
+
+export function readReference(name) {
+  return JSON.parse(readFileSync(publicDataPath("reference", `${name}.json`), "utf8"));
+}
+
+export function readDataFile(...segments) {
+  return readFileSync(publicDataPath("data", ...segments));
+}
