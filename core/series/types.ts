@@ -13,6 +13,12 @@ export interface Point {
 export interface SeriesResult {
   step: Step;
   points: Point[];
+  /** The column that was read, as the file spells it. Absent where the dates are the columns. */
+  column?: string;
+  /** The column that dated the rows. */
+  dateColumn?: string;
+  /** The place that was read, as the file spells it, if the file names one. */
+  location?: string;
   notes: Note[];
 }
 
@@ -46,4 +52,32 @@ export interface SeriesOptions {
   weekSystem?: "iso" | "mmwr";
   from?: string;
   to?: string;
+}
+
+/** How one column is to be read. */
+export interface ColumnReading {
+  /** The values are levels, such as beds occupied: they are never differenced, whatever `cumulative` says. */
+  level?: boolean;
+}
+
+/** A file parsed once, from which several columns of one place can be read. */
+export interface SeriesFile {
+  /** The columns that could be counts, as the file spells them. Empty for a line list. */
+  columns: string[];
+  /** `column` defaults to the option of that name, and then to the only column that could be meant. */
+  read(column?: string, reading?: ColumnReading): SeriesResult;
+}
+
+/** What is known of the series that a delivery of a few rows adds to. */
+export interface KnownGrid {
+  step: Step;
+  /** Any date of the series, which says on which weekday its weeks end. */
+  date?: string;
+}
+
+/** Every place of a file. */
+export interface LocationsResult {
+  series: (SeriesResult & { location: string })[];
+  /** Names the places that could not be read, and why. */
+  notes: Note[];
 }

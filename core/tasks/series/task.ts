@@ -1,0 +1,57 @@
+import * as z from "zod";
+import { toCsv, toTextTable } from "../../base/tables.ts";
+import { readSeries } from "../../series/read.ts";
+import { toPoints, toRegular } from "../../series/regular.ts";
+import type { SeriesResult } from "../../series/types.ts";
+import { once } from "../../steps/combinators.ts";
+import { defineTask } from "../engine/contract.ts";
+import { notesSchema, pointSchema, seriesOptionsSchema, stepSchema } from "../schemas.ts";
+import { seriesFields } from "./file.ts";
+
+const WORK_PER_POINT = 1;
+const { column, dateColumn, location } = seriesOptionsSchema.shape;
+
+const output: z.ZodType<SeriesResult> = z.object({
+  step: stepSchema,
+  points: z.array(pointSchema).describe("Oldest first, one per step. A week is dated by its last day."),
+  column: z.string().optional().describe("The column that was read."),
+  dateColumn: z.string().optional().describe("The column that dated the rows."),
+  location: z.string().optional().describe("The place that was read."),
+  notes: notesSchema,
+});
+
+export const seriesTask = defineTask({
+  name: "series",
+  summary: "Read a data file into new counts per day or week",
+  input: z.strictObject({ ...seriesFields, column, dateColumn, location }),
+  output,
+  example: () => ({
+    series: [
+      { date: "2024-01-06", value: 120 },
+      { date: "2024-01-13", value: 164 },
+      { date: "2024-01-27", value: 251 },
+    ],
+  }),
+  async readFile(file, options) {
+    const { points, step, column, dateColumn, location, notes } = await readSeries(file, options);
+    return { fields: { series: points, step, column, dateColumn, location }, notes };
+  },
+  plan: ({ series, step, ...source }) =>
+    once("series", WORK_PER_POINT * series.length, (): SeriesResult => {
+      const regular = toRegular(series, step);
+      return { step: regular.step, points: toPoints(regular), ...source, notes: [] };
+    }),
+  views: {
+    text: ({ points }) =>
+      toTextTable(
+        ["date", "value"],
+        points.map(({ date, value }) => [date, value]),
+      ),
+    csv: ({ points }) =>
+      toCsv(
+        ["date", "value"],
+        points.map(({ date, value }) => [date, value]),
+      ),
+    charts: {},
+  },
+});
