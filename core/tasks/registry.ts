@@ -1,9 +1,12 @@
 import { InputError } from "../base/errors.ts";
 import { quote, suggestName } from "../base/names.ts";
 import type { Task } from "./engine/contract.ts";
+import { seriesTask } from "./series/task.ts";
 
 /** Every task, by its public name. A new task is one folder and one line here. */
-export const TASKS = {};
+export const TASKS = {
+  series: seriesTask,
+};
 
 export type TaskName = keyof typeof TASKS;
 
