@@ -1,0 +1,100 @@
+/** The results of `forecast` and `rt`. Their schemas, with a description of each field, are in `core/tasks`. */
+
+import type { Note } from "../base/notes.ts";
+import type { Point, Step } from "../series/types.ts";
+
+export interface Spread {
+  median: number;
+  /** One per level. */
+  quantiles: number[];
+}
+
+export interface ForecastPoint extends Spread {
+  date: string;
+}
+
+export interface RtEstimate {
+  /** The window's first day. */
+  from: string;
+  /** The window's last day. */
+  date: string;
+  mean: number;
+  sd: number;
+  /** One per level. */
+  quantiles: number[];
+  cases: number;
+  fewCases: boolean;
+}
+
+export interface RtSeries {
+  levels: number[];
+  /** In days. */
+  serialInterval: { mean: number; sd: number; assumed: boolean };
+  /** Oldest first. A window with no data, or with no earlier cases to cause its own, is left out. */
+  estimates: RtEstimate[];
+}
+
+export interface RtResult extends RtSeries {
+  step: Step;
+  notes: Note[];
+}
+
+export interface Growth {
+  /** Exponential growth rate per day, with its 95% interval. */
+  rate: number;
+  lower: number;
+  upper: number;
+  /** Days; null unless the rate is positive. */
+  doublingTime: number | null;
+  /** Days; null unless the rate is negative. */
+  halvingTime: number | null;
+}
+
+export interface LeadingUse {
+  used: boolean;
+  /** Days; null when it could not be estimated. */
+  lag: number | null;
+  /** From 0 to 1. */
+  weight: number;
+}
+
+/** The forecast of one series. */
+export interface ForecastResult {
+  location?: string;
+  /** The name of what is forecast, for the hubverse CSV. */
+  target?: string;
+  /** The step of the series that was given. */
+  step: Step;
+  /** What each value of `observed`, `forecast` and `baseline` totals: a week if `weeksEnding` was given. */
+  period: Step;
+  /** The last date with data. */
+  lastDate: string;
+  levels: number[];
+  /** The most recent values, as given. */
+  observed: Point[];
+  forecast: ForecastPoint[];
+  /** No change, on the same dates. */
+  baseline: ForecastPoint[];
+  /** Beside a forecast of days: the totals of its whole weeks. */
+  weeks?: ForecastPoint[];
+  rt: RtSeries;
+  growth: Growth;
+  /** The chance that the growth rate is now above zero. */
+  probabilityRising: number;
+  /** The sum of the forecast's periods. */
+  total: Spread;
+  /** The largest of the forecast's periods, its likeliest date, and each period's chance of being it. */
+  peak: Spread & { date: string; probabilities: number[] };
+  /** The chance that some period is above `value`, and each period's own chance. */
+  threshold?: { value: number; probability: number; probabilities: number[] };
+  leading?: LeadingUse;
+  /** The values applied, newest point first. */
+  completeness?: number[];
+  notes: Note[];
+}
+
+/** The forecasts of many places. */
+export interface LocationsForecastResult {
+  locations: (ForecastResult & { location: string })[];
+  notes: Note[];
+}

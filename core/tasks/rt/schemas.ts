@@ -1,0 +1,60 @@
+import * as z from "zod";
+import { LIMITS } from "../../base/limits.ts";
+import { dateSchema, levelsSchema, notesSchema, pointsSchema, stepSchema } from "../schemas.ts";
+
+const LONGEST_SERIAL_INTERVAL = 365;
+const days = z.number().max(LONGEST_SERIAL_INTERVAL);
+
+export const serialIntervalSchema = z
+  .union([
+    z.strictObject({
+      mean: days.gt(1).describe("Days; above 1, since no case infects another on its own day."),
+      sd: days.min(0.01).describe("Days."),
+    }),
+    z.array(z.number().min(0).max(1)).min(2).max(LONGEST_SERIAL_INTERVAL),
+  ])
+  .optional()
+  .describe(
+    'Days from one case to the next, for Rt: {"mean":2.6,"sd":1.5}, or the chances of 0, 1, 2, … days (the first is 0). Default: mean 4.7 and sd 2.9, as for COVID-19.',
+  );
+
+export const rtInputSchema = z.strictObject({
+  series: pointsSchema.describe("New counts per day or week. A date left out is missing."),
+  step: stepSchema.optional().describe("Whether the counts are daily or weekly. Default: from the dates."),
+  serialInterval: serialIntervalSchema,
+  window: z
+    .int()
+    .min(1)
+    .max(LIMITS.horizonDays)
+    .optional()
+    .describe("Steps over which Rt is taken as constant. Default: 7 days, or 1 week."),
+  prior: z
+    .strictObject({ mean: z.number().min(0.01).max(100), sd: z.number().min(0.01).max(100) })
+    .default({ mean: 5, sd: 5 })
+    .describe("The gamma prior of Rt."),
+  levels: levelsSchema
+    .default([0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975])
+    .describe("The quantile levels to report."),
+});
+
+export const rtSeriesSchema = z.object({
+  levels: z.array(z.number()),
+  serialInterval: z
+    .object({ mean: z.number(), sd: z.number(), assumed: z.boolean().describe("True when none was given.") })
+    .describe("In days."),
+  estimates: z
+    .array(
+      z.object({
+        from: dateSchema.describe("The window's first day."),
+        date: dateSchema.describe("The window's last day."),
+        mean: z.number(),
+        sd: z.number(),
+        quantiles: z.array(z.number()).describe("One per level."),
+        cases: z.number().describe("The count in the window."),
+        fewCases: z.boolean().describe("Too few cases for the estimate to be relied on."),
+      }),
+    )
+    .describe("Oldest first. A window with no data, or with no earlier cases, is left out."),
+});
+
+export const rtResultSchema = z.object({ step: stepSchema, ...rtSeriesSchema.shape, notes: notesSchema });
