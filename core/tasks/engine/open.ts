@@ -58,6 +58,11 @@ export function interpretBody(task: Task, body: Uint8Array, options: Fields = {}
       fault = "its JSON is not valid";
     }
   }
+  if (isFields(json) && typeof json.task === "string" && isFields(json.input)) {
+    if (json.task === task.name) return { fields: { ...json.input, ...options } };
+    const message = `This input is for the task ${quote(json.task)}, not ${quote(task.name)}. Send it to that task.`;
+    throw new InputError("invalid-input", message, { field: "task" });
+  }
   if (isFields(json) && isTaskInput(task, json)) return { fields: { ...json, ...options } };
   if (task.readFile) return { fields: options, file: body };
   throw new InputError(
@@ -100,13 +105,16 @@ export async function openExecution(task: Task, request: TaskRequest): Promise<E
   const saved = decodeCheckpoint(checkpoint);
   // A 202 body may be posted back whole.
   const { progress: _progress, ...added } = given;
-  if (request.file === undefined) return Execution.resume(task, saved, added);
+  const unchanged = Execution.resume(task, saved);
+  if (request.file === undefined && Object.keys(added).length === 0) return unchanged;
   // New rows are matched to outputs as the run's own were, so the reader sees the saved input too.
-  const savedFields = Execution.resume(task, saved).fields;
   const { fields, notes } = await resolveInput(task, {
-    file: request.file,
-    fields: { ...savedFields, ...added },
+    ...request,
+    fields: { ...unchanged.fields, ...added },
   });
-  const changed = Object.entries(fields).filter(([key, value]) => value !== savedFields[key]);
+  const changed = Object.entries(fields).filter(
+    ([key, value]) =>
+      value !== unchanged.fields[key] && JSON.stringify(value) !== JSON.stringify(unchanged.fields[key]),
+  );
   return Execution.resume(task, saved, Object.fromEntries(changed), notes);
 }

@@ -10,10 +10,11 @@ type Schema = z.core.$ZodType;
 
 export interface TaskOption {
   name: string;
-  schema: z.ZodType;
   description: string;
   /** It can be true or false, so a bare flag means true. */
   isSwitch: boolean;
+  /** It can be something other than true or false. */
+  takesValue: boolean;
 }
 
 /** The schemas that a value could match, with optionals, defaults and unions opened. */
@@ -35,7 +36,9 @@ export function taskOptions(task: Task): TaskOption[] {
   return Object.entries(optionSchemas(task)).map(([name, schema]) => {
     const kinds = alternatives(schema);
     const description = kinds.map((kind) => (kind as z.ZodType).description).find(Boolean) ?? "";
-    return { name, schema, description, isSwitch: kinds.some((kind) => kind instanceof z.ZodBoolean) };
+    const leaves = kinds.filter((kind) => alternatives(kind).length === 1);
+    const switches = leaves.filter((kind) => kind instanceof z.ZodBoolean).length;
+    return { name, description, isSwitch: switches > 0, takesValue: switches < leaves.length };
   });
 }
 

@@ -2,6 +2,7 @@
 
 import { InputError } from "../../base/errors.ts";
 import { listNames, quote } from "../../base/names.ts";
+import type { Note } from "../../base/notes.ts";
 import type { Task, TaskResult } from "./contract.ts";
 
 export const MEDIA_TYPES = {
@@ -43,16 +44,20 @@ export function printable(text: string): string {
   return text.replace(/[^\P{Cc}\n]/gu, " ");
 }
 
-function report(task: Task, result: TaskResult): string {
-  const notes = result.notes.map(
-    ({ level, code, message }) => `${level === "warning" ? "Warning" : "Note"} (${code}): ${message}`,
+export function describeNotes(notes: readonly Note[]): string {
+  const label = { info: "Note", warning: "Warning" };
+  return printable(
+    notes.map(({ level, code, message }) => `${label[level]} (${code}): ${message}`).join("\n"),
   );
-  const sections = [task.views.text(result).trimEnd(), notes.join("\n")].filter(Boolean);
-  return `${printable(sections.join("\n\n"))}\n`;
+}
+
+function report(task: Task, result: TaskResult): string {
+  const sections = [printable(task.views.text(result).trimEnd()), describeNotes(result.notes)];
+  return `${sections.filter(Boolean).join("\n\n")}\n`;
 }
 
 export function render(task: Task, result: TaskResult, { format, chart }: Presentation): string {
-  if (format === "json") return JSON.stringify(result);
+  if (format === "json") return `${JSON.stringify(result)}\n`;
   if (format === "csv") return task.views.csv(result);
   if (format === "text") return report(task, result);
   return task.views.charts[chart ?? Object.keys(task.views.charts)[0]](result);

@@ -1,0 +1,30 @@
+#!/usr/bin/env bash
+# Installs the package outside the checkout and uses it as its users would, with the system's Node.
+# By default it packs the working tree; with --git it installs the last commit from a git URL.
+set -euo pipefail
+root=$(cd "$(dirname "$0")/../.." && pwd)
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+export WRANGLER_SEND_METRICS=false WRANGLER_HIDE_BANNER=true
+
+if [ "${1:-}" = --git ]; then
+  source="git+file://$root"
+else
+  (cd "$root" && npm pack --silent --pack-destination "$scratch" >/dev/null)
+  source=$(echo "$scratch"/epiedge-*.tgz)
+fi
+
+cp -r "$root/scripts/package/consumer/." "$scratch"
+cd "$scratch"
+echo '{ "private": true, "type": "module" }' >package.json
+npm install --no-audit --no-fund --loglevel=error "$source"
+
+echo "The CLI and the library, on Node $(node --version)"
+node_modules/.bin/epiedge forecast node_modules/epiedge/examples/synthetic-cases.csv --json >cli.json
+node "$root/node_modules/typescript/bin/tsc" --typeRoots "$root/node_modules/@types"
+node library.js | cmp - cli.json
+
+echo "A Worker that mounts epiedge/worker"
+"$root/node_modules/.bin/node" "$root/node_modules/wrangler/bin/wrangler.js" deploy --dry-run --outdir bundle
+ls bundle/*.wasm >/dev/null
+echo "The package works."
