@@ -7,7 +7,12 @@ import { choosePresentation, type Format, render as renderResult } from "./engin
 import { findTask, type TASKS, type TaskName } from "./registry.ts";
 
 export type TaskInput<Name extends TaskName> = z.input<(typeof TASKS)[Name]["input"]>;
-export type TaskOutput<Name extends TaskName> = z.output<(typeof TASKS)[Name]["output"]>;
+type AnyOutput<Name extends TaskName> = z.output<(typeof TASKS)[Name]["output"]>;
+export type TaskOutput<Name extends TaskName> = Exclude<AnyOutput<Name>, { locations: unknown }>;
+
+/** An input that asks for many places at once, and its result. */
+export type ManyPlaces = { allLocations: true } | { locations: readonly unknown[] };
+export type ManyPlacesOutput<Name extends TaskName> = Extract<AnyOutput<Name>, { locations: unknown }>;
 
 /** With a file or a checkpoint, which supply the rest, any field may be left out. */
 export type RunInput<Name extends TaskName> = Partial<TaskInput<Name>> &
@@ -24,18 +29,24 @@ export interface RunOptions extends DriveOptions {
  * @example
  * const result = await run("forecast", { column: "cases" }, { file: await readFile("counts.csv") });
  */
-export async function run<Name extends TaskName>(
+export function run<Name extends TaskName>(
+  name: Name,
+  input: RunInput<Name> & ManyPlaces,
+  options?: RunOptions,
+): Promise<ManyPlacesOutput<Name>>;
+export function run<Name extends TaskName>(
   name: Name,
   input: RunInput<Name>,
-  options: RunOptions = {},
-): Promise<TaskOutput<Name>> {
+  options?: RunOptions,
+): Promise<TaskOutput<Name>>;
+export async function run(name: string, input: unknown, options: RunOptions = {}): Promise<unknown> {
   const task = findTask(name);
   if (!isFields(input) || ArrayBuffer.isView(input)) {
     const message = `The input of ${name} must be an object of fields. Pass a data file as the option "file".`;
     throw new InputError("invalid-input", message);
   }
   const execution = await openExecution(task, { fields: input, file: options.file });
-  return (await drive(execution, options)) as TaskOutput<Name>;
+  return drive(execution, options);
 }
 
 /**
@@ -46,7 +57,7 @@ export async function run<Name extends TaskName>(
  */
 export function render<Name extends TaskName>(
   name: Name,
-  result: TaskOutput<Name>,
+  result: AnyOutput<Name>,
   { format, chart }: { format?: Format; chart?: string },
 ): string {
   const task = findTask(name);

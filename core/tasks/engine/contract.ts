@@ -24,7 +24,7 @@ export interface Views<Result> {
   text(result: Result): string;
   csv(result: Result): string;
   /** SVG charts by name; the first is the default. One that does not apply throws an InputError. */
-  charts: Record<string, (result: Result) => string>;
+  charts: Record<string, Views<Result>["text"]>;
 }
 
 /** A computation with a public name. Routes, the OpenAPI document, CLI commands and jobs derive from it. */
