@@ -1,0 +1,98 @@
+/** What a method is given and what it hands back. A method sees numbers, never an epidemic. */
+
+/** A function of many points at once. A point's values must not depend on the others in its batch. */
+export interface BatchFunction {
+  /** Values for each point. */
+  width: number;
+  /** Estimated work for each point of a large batch, which decides how many points a step takes. */
+  workEach: number;
+  /**
+   * `points` holds `count` rows of coordinates, and `values` takes `count` rows of `width`. A failed
+   * evaluation is NaN or infinite. Returns the work done.
+   */
+  evaluate(points: Float64Array, count: number, values: Float64Array): number;
+}
+
+/** Finite bounds, each lower below its upper. */
+export interface Box {
+  /** For messages, and for settings that are given by parameter. */
+  names: readonly string[];
+  lower: readonly number[];
+  upper: readonly number[];
+}
+
+export interface Problem extends Box {
+  /** A first guess. It is moved into the box if it lies outside. */
+  start?: readonly number[];
+  seed: number;
+  /** The objective: one value for each point, the lower the better. */
+  loss: BatchFunction;
+  /**
+   * The same objective for least squares: a row is residuals and then one remainder, such that
+   * loss = sum of squared residuals + remainder. The remainder is 0 for sums of squares. For a likelihood the
+   * residuals are deviance residuals over √2, and the remainder depends on the noise parameters alone.
+   */
+  residuals: BatchFunction;
+  /** For transitional MCMC: one value for each point, normalising constants included. */
+  logLikelihood: BatchFunction;
+  /** Coordinates that only `logLikelihood` has, after the others: the unknown sd of each series, say. */
+  nuisance?: Box;
+}
+
+/** The best objective against the evaluations spent, thinned to a bounded length. */
+export interface Trace {
+  evaluations: number[];
+  objective: number[];
+}
+
+/** Equally weighted draws from a sampler. */
+export interface Sample {
+  /** The draws' coordinates: the problem's, then from transitional MCMC the nuisance ones. */
+  names: string[];
+  /** 0 when ABC accepted nothing. */
+  count: number;
+  /** `count` rows of `names.length`. */
+  draws: Float64Array;
+  /** ABC: the share of all draws that was accepted. Transitional MCMC: of the last stage's moves. */
+  acceptance: number;
+  /** ABC: the largest loss accepted, as given or as it followed from keeping the best draws. */
+  threshold?: number;
+  /** Transitional MCMC: the log of the likelihood's mean over the box. */
+  logEvidence?: number;
+}
+
+/** The independent truncated normals at which cross-entropy ended. */
+export interface SearchDistribution {
+  mean: number[];
+  sd: number[];
+  /** The loss at the mean. */
+  objective: number;
+}
+
+/** What one method did. */
+export interface Stage {
+  method: string;
+  objective: number;
+  converged: boolean;
+  iterations: number;
+  evaluations: number;
+  /** The objective that each run reached, when the method was restarted. */
+  runs?: number[];
+}
+
+/** Plain data, so it can be kept in a state. Its objectives are Infinity where no evaluation succeeded. */
+export interface Outcome {
+  /** The best point: the lowest loss, or from transitional MCMC the highest likelihood. */
+  point: number[];
+  /** The loss at `point`. */
+  objective: number;
+  /** Whether the last method met its stopping rule, rather than its limit. */
+  converged: boolean;
+  evaluations: number;
+  trace: Trace;
+  /** One for each method of a chain; CE-ABC has two. */
+  stages: Stage[];
+  distribution?: SearchDistribution;
+  /** From the last sampler. */
+  sample?: Sample;
+}
