@@ -81,7 +81,10 @@ export const particleSwarmSchema = z.strictObject({
     .default("bounce")
     .describe("At a bound a particle turns back, or is held there with its velocity unchanged."),
   maxIterations: iterations.default(500).describe("The most rounds."),
-  tolerance: tolerance(1e-6, "Stop when 30 rounds gain less than this share of the loss; 0 never stops."),
+  tolerance: tolerance(
+    1e-6,
+    "Stop when 30 rounds lower the swarm's median loss by less than this share; 0 never stops.",
+  ),
   ...optimiser,
 });
 

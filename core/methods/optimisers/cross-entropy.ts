@@ -1,0 +1,143 @@
+/**
+ * The cross-entropy method with independent truncated normals and dynamic smoothing (Kroese, Porotsky and
+ * Rubinstein 2006), as Cunha, Barton and Ritto (2023) use it. It starts from the whole box, not from a point.
+ */
+
+import { InputError } from "../../base/errors.ts";
+import { pow, square } from "../../math/elementary.ts";
+import { Random } from "../../math/random.ts";
+import { mean, variance } from "../../math/summary.ts";
+import type { Computation } from "../../steps/computation.ts";
+import { truncatedNormalPrior, uniformSds } from "../priors.ts";
+import type { Outcome, Problem, SearchDistribution } from "../problem.ts";
+import {
+  initialStanding,
+  isNegligible,
+  likelyFraction,
+  lossRound,
+  ROUND_POINTS,
+  runSearch,
+  type Standing,
+  takeBest,
+} from "../search.ts";
+import type { SettingsOf } from "../settings.ts";
+import { emptyShortlist, mergeShortlist, type Shortlist } from "../shortlist.ts";
+import { STREAM } from "../streams.ts";
+
+type Settings = SettingsOf<"cross-entropy" | "ce-abc">;
+type Normals = Pick<SearchDistribution, "mean" | "sd">;
+
+interface State extends Standing {
+  distribution: SearchDistribution;
+  elite: Shortlist;
+  /** The first draw of the next round. */
+  cursor: number;
+  firstObjective: number;
+  /** How the search ends, once only the loss at the last mean is left to find. */
+  ending?: "converged" | "stopped";
+}
+
+const ELITE_SHARE = 0.1;
+
+/** The normals after iteration 1, 2, …, whose elite is given as rows of coordinates. */
+export function updateNormals(
+  old: Normals,
+  elite: Float64Array,
+  iteration: number,
+  { meanSmoothing, sdSmoothing, sdMemory }: Settings,
+): Normals {
+  const dimension = old.mean.length;
+  const sdWeight = sdSmoothing * (1 - pow(1 - 1 / iteration, sdMemory));
+  const column = new Float64Array(elite.length / dimension);
+  const updated: Normals = { mean: [], sd: [] };
+  for (let at = 0; at < dimension; at++) {
+    for (let row = 0; row < column.length; row++) column[row] = elite[row * dimension + at];
+    updated.mean.push(meanSmoothing * mean(column) + (1 - meanSmoothing) * old.mean[at]);
+    updated.sd.push(sdWeight * Math.sqrt(variance(column)) + (1 - sdWeight) * old.sd[at]);
+  }
+  return updated;
+}
+
+/** The root mean square change of the sds, in units of their tolerance. The search stops at 1 or less. */
+export function sdChange(
+  old: readonly number[],
+  updated: readonly number[],
+  { absolute, relative }: { absolute: number; relative: number },
+): number {
+  const changes = updated.map((sd, at) => (sd - old[at]) / (absolute + (relative * (sd + old[at])) / 2) || 0);
+  return Math.sqrt(mean(changes.map(square)));
+}
+
+export function crossEntropy(problem: Problem, settings: Settings): Computation<Outcome> {
+  const { population, sdTolerance, maxIterations } = settings;
+  const dimension = problem.names.length;
+  const eliteSize = settings.elite ?? Math.max(2, Math.round(ELITE_SHARE * population));
+  if (eliteSize >= population) {
+    const message = `method.elite is ${eliteSize}; it must be below the population of ${population}.`;
+    throw new InputError("invalid-input", message, { field: "method.elite" });
+  }
+
+  function drawPoints(
+    { distribution, iterations }: State,
+    count: number,
+    indexOf: (row: number) => number,
+  ): Float64Array {
+    const prior = truncatedNormalPrior(problem, distribution.mean, distribution.sd);
+    const points = new Float64Array(count * dimension);
+    for (let row = 0; row < count; row++) {
+      prior(new Random(problem.seed, STREAM.crossEntropy, iterations, indexOf(row)), points, row * dimension);
+    }
+    return points;
+  }
+
+  /** Moves the distribution towards the elite, and says whether the stopping rule is met. */
+  function learn(state: State): boolean {
+    const { indexes, losses } = state.elite;
+    const count = Math.min(indexes.length, eliteSize);
+    if (count < 2) return false;
+    const old = state.distribution;
+    const elite = drawPoints(state, count, (row) => indexes[row]);
+    state.distribution = { ...old, ...updateNormals(old, elite, state.iterations + 1, settings) };
+    if (sdTolerance) return sdChange(old.sd, state.distribution.sd, sdTolerance) <= 1;
+    // Against the best ever, so that an elite on a plateau above it does not count as agreeing.
+    const spread = losses[count - 1] - state.objective;
+    return isNegligible(spread, state.objective, settings.tolerance, state.firstObjective);
+  }
+
+  function endIteration(state: State): void {
+    if (state.iterations === 0) state.firstObjective = state.objective;
+    const hasConverged = learn(state);
+    state.elite = emptyShortlist();
+    state.cursor = 0;
+    state.iterations++;
+    if (hasConverged) state.ending = "converged";
+    else if (state.iterations >= maxIterations) state.ending = "stopped";
+  }
+
+  return runSearch<State>({
+    name: "cross-entropy",
+    start() {
+      const standing = initialStanding({ ...problem, start: undefined });
+      const distribution = { mean: standing.point, sd: uniformSds(problem), objective: Infinity };
+      return { ...standing, distribution, elite: emptyShortlist(), cursor: 0, firstObjective: Infinity };
+    },
+    ask(state) {
+      if (state.ending) return lossRound(problem, state.distribution.mean);
+      const count = Math.min(ROUND_POINTS, population - state.cursor);
+      return { batch: problem.loss, count, points: drawPoints(state, count, (row) => state.cursor + row) };
+    },
+    tell(state, round, losses) {
+      takeBest(state, round, losses);
+      if (state.ending) {
+        state.distribution.objective = losses[0];
+        state.status = state.ending;
+        return;
+      }
+      state.elite = mergeShortlist(state.elite, losses, state.cursor, eliteSize);
+      state.cursor += round.count;
+      if (state.cursor >= population) endIteration(state);
+    },
+    fraction: ({ iterations }) => likelyFraction(iterations, sdTolerance ? 10 : 40, maxIterations),
+    extras: ({ distribution }) => ({ distribution }),
+  });
+}

@@ -1,0 +1,157 @@
+/** Runs a method by its name: alone, chained, or restarted from several points. */
+
+import { InputError } from "../base/errors.ts";
+import { LIMITS } from "../base/limits.ts";
+import { deriveSeed } from "../math/random.ts";
+import { forEach, mapResult, sequence } from "../steps/combinators.ts";
+import type { Computation } from "../steps/computation.ts";
+import { intoBox, onLogScale } from "./box.ts";
+import { crossEntropy } from "./optimisers/cross-entropy.ts";
+import { aroundStart, differentialEvolution, populationSize } from "./optimisers/differential-evolution.ts";
+import { hillClimbing } from "./optimisers/hill-climbing.ts";
+import { leastSquares } from "./optimisers/least-squares.ts";
+import { nelderMead } from "./optimisers/nelder-mead.ts";
+import { particleSwarm } from "./optimisers/particle-swarm.ts";
+import { screening } from "./optimisers/screening.ts";
+import { bestOfRuns, followedBy } from "./outcomes.ts";
+import type { Outcome, Problem } from "./problem.ts";
+import { abc, mostDraws } from "./samplers/abc.ts";
+import { ceAbc } from "./samplers/ce-abc.ts";
+import { tmcmc } from "./samplers/tmcmc.ts";
+import {
+  isSampler,
+  type Method,
+  type MethodName,
+  type MethodSettings,
+  methodChain,
+  type SettingsOf,
+} from "./settings.ts";
+import { STREAM } from "./streams.ts";
+import { LONGEST_TRACE, thinTrace } from "./trace.ts";
+
+type Run = (problem: Problem) => Computation<Outcome>;
+
+interface Entry<Settings> {
+  run(problem: Problem, settings: Settings): Computation<Outcome>;
+  /** It only descends from where it starts, so it needs a start and gains from restarts. */
+  isLocal?: boolean;
+  /** The rows of coordinates that its state or result holds, where a setting can make them many. */
+  rows?(settings: Settings, dimension: number): number;
+}
+
+/** A new method is its settings in `settings.ts`, one file, and one line here. */
+const METHODS: { [Name in MethodName]: Entry<SettingsOf<Name>> } = {
+  "least-squares": { run: leastSquares, isLocal: true },
+  "nelder-mead": { run: nelderMead, isLocal: true },
+  "differential-evolution": { run: differentialEvolution, rows: populationSize },
+  "particle-swarm": { run: particleSwarm, rows: ({ particles }) => 3 * particles },
+  "hill-climbing": { run: hillClimbing },
+  "cross-entropy": { run: crossEntropy, rows: ({ population }) => population },
+  "ce-abc": { run: ceAbc, rows: (settings) => Math.max(settings.population, mostDraws(settings)) },
+  abc: { run: abc, rows: mostDraws },
+  tmcmc: { run: tmcmc, rows: ({ particles }) => particles },
+};
+
+const LOCAL_RESTARTS = 4;
+/** The share of a local method's progress bar that goes to choosing its start. */
+const SCREENING_SHARE = 0.05;
+
+function entryOf(settings: MethodSettings): Entry<MethodSettings> {
+  return METHODS[settings.name];
+}
+
+function checkSize(problem: Problem, settings: MethodSettings): void {
+  const dimension = problem.names.length + (problem.nuisance?.names.length ?? 0);
+  const values = (entryOf(settings).rows?.(settings, dimension) ?? 0) * (dimension + 1);
+  const most = LIMITS.resultValues / 2;
+  if (values <= most) return;
+  const message = `${settings.name} would hold ${values} numbers, and the limit is ${most}. Use a smaller population, or fewer particles or draws.`;
+  throw new InputError("too-large", message, { field: "method", status: 413 });
+}
+
+/** The first run has the problem's own start and seed; the others have no start. */
+function restarted(problem: Problem, restarts: number, run: Run): Computation<Outcome> {
+  if (restarts === 0) return run(problem);
+  const traceLength = Math.max(2, Math.floor((4 * LONGEST_TRACE) / (restarts + 1)));
+  const runs = forEach("run", restarts + 1, (index) => {
+    const seed = deriveSeed(problem.seed, STREAM.restart, index);
+    return mapResult(run(index === 0 ? problem : { ...problem, start: undefined, seed }), (outcome) => ({
+      ...outcome,
+      trace: thinTrace(outcome.trace, traceLength),
+    }));
+  });
+  return mapResult(runs, bestOfRuns);
+}
+
+function fromScreenedStart(problem: Problem, run: Run): Computation<Outcome> {
+  const descend = (screened: Outcome): Computation<Outcome> =>
+    mapResult(run({ ...problem, start: screened.point }), (outcome) => {
+      const joined = followedBy(screened, outcome, true);
+      return { ...joined, stages: [{ ...outcome.stages[0], evaluations: joined.evaluations }] };
+    });
+  return sequence(screening(problem), descend, SCREENING_SHARE);
+}
+
+function runOnce(given: Problem, settings: MethodSettings): Computation<Outcome> {
+  const entry = entryOf(settings);
+  const run: Run = (problem) => entry.run(problem, settings);
+  const begin: Run = (problem) =>
+    entry.isLocal && !problem.start ? fromScreenedStart(problem, run) : run(problem);
+  // Steps of a given size, like a prior, are in the parameters' own units.
+  const isLinear =
+    !("scale" in settings) || settings.scale === "linear" || ("step" in settings && settings.step);
+  if (isLinear) return begin(given);
+  const { problem, restore } = onLogScale(given);
+  return mapResult(begin(problem), (outcome) => ({ ...outcome, point: restore(outcome.point) }));
+}
+
+function runLink(given: Problem, settings: MethodSettings, usualRestarts: number): Computation<Outcome> {
+  const narrowed = "around" in settings ? aroundStart(given, settings.around) : given;
+  const problem =
+    "randomStart" in settings && settings.randomStart ? { ...narrowed, start: undefined } : narrowed;
+  const asked = "restarts" in settings ? settings.restarts : undefined;
+  const restarts = asked ?? (entryOf(settings).isLocal ? usualRestarts : 0);
+  return restarted(problem, restarts, (each) => runOnce(each, settings));
+}
+
+/** Runs `chain` from the point that `first` ends at. */
+function continued(
+  first: Computation<Outcome>,
+  problem: Problem,
+  chain: readonly MethodSettings[],
+): Computation<Outcome> {
+  return chain.reduce((before, settings, index) => {
+    const next = (earlier: Outcome): Computation<Outcome> => {
+      const start = earlier.objective < Infinity ? intoBox(problem, earlier.point) : undefined;
+      const seed = deriveSeed(problem.seed, STREAM.chain, earlier.stages.length);
+      // A sampler's point belongs with its draws, even where an optimiser found a lower loss elsewhere.
+      const join = (later: Outcome): Outcome => followedBy(earlier, later, !later.sample?.count);
+      return mapResult(runLink({ ...problem, start, seed }, settings, 0), join);
+    };
+    return sequence(before, next, (index + 1) / (index + 2));
+  }, first);
+}
+
+/**
+ * `restarts` repeats the optimisers at the head of the chain from other points, and hands the best run to any
+ * sampler that follows.
+ */
+export function runMethod(given: Problem, method: Method, restarts = 0): Computation<Outcome> {
+  const problem = { ...given, start: given.start && intoBox(given, given.start) };
+  const chain = methodChain(method);
+  for (const settings of chain) {
+    checkSize(problem, settings);
+    // Built once here so that faulty settings are refused before any work is done.
+    if (settings !== chain[0]) entryOf(settings).run(problem, settings);
+  }
+  const firstSampler = chain.findIndex(isSampler);
+  if (firstSampler === 0 && restarts > 0) {
+    const message = `${chain[0].name} is a sampler, which covers the whole box and cannot be restarted. Leave restarts out, or give it more samples or particles.`;
+    throw new InputError("invalid-input", message, { field: "restarts" });
+  }
+  const repeated = firstSampler < 0 ? chain.length : Math.max(firstSampler, 1);
+  const usualRestarts = restarts > 0 ? 0 : LOCAL_RESTARTS;
+  const head: Run = (each) =>
+    continued(runLink(each, chain[0], usualRestarts), each, chain.slice(1, repeated));
+  return continued(restarted(problem, restarts, head), problem, chain.slice(repeated));
+}

@@ -1,0 +1,111 @@
+/** Approximate Bayesian computation by rejection: draw from a prior, and accept the draws that fit well. */
+
+import { InputError } from "../../base/errors.ts";
+import { quote } from "../../base/names.ts";
+import { clamp } from "../../math/elementary.ts";
+import { Random } from "../../math/random.ts";
+import type { Computation } from "../../steps/computation.ts";
+import { byParameter, drawUniform } from "../box.ts";
+import { lognormalPrior, type Prior, truncatedNormalPrior, uniformSds } from "../priors.ts";
+import type { Outcome, Problem } from "../problem.ts";
+import { initialStanding, ROUND_POINTS, runSearch, type Standing, takeBest } from "../search.ts";
+import type { SettingsOf } from "../settings.ts";
+import { emptyShortlist, mergeShortlist, type Shortlist } from "../shortlist.ts";
+import { STREAM } from "../streams.ts";
+
+type Settings = SettingsOf<"abc" | "ce-abc">;
+
+interface State extends Standing {
+  /** With a threshold the first draws accepted, whose losses are not kept; without one the best. */
+  kept: Shortlist;
+  accepted: number;
+}
+
+const DRAWS_WITH_THRESHOLD = 1000;
+const BEST_SHARE = 0.1;
+const MOST_BEST_DRAWS = 200;
+const WORK_PER_MERGED_DRAW = 0.02;
+
+export function mostDraws({ samples, threshold, draws }: Settings): number {
+  const best = clamp(Math.round(BEST_SHARE * samples), 1, MOST_BEST_DRAWS);
+  return Math.min(samples, draws ?? (threshold === undefined ? best : DRAWS_WITH_THRESHOLD));
+}
+
+/** `iterations` counts the points drawn. */
+export function rejectionSampling(problem: Problem, settings: Settings, prior: Prior): Computation<Outcome> {
+  const { samples, threshold } = settings;
+  const dimension = problem.names.length;
+  const most = mostDraws(settings);
+
+  function drawPoints(count: number, indexOf: (row: number) => number): Float64Array {
+    const points = new Float64Array(count * dimension);
+    for (let row = 0; row < count; row++) {
+      prior(new Random(problem.seed, STREAM.abc, indexOf(row)), points, row * dimension);
+    }
+    return points;
+  }
+
+  return runSearch<State>({
+    name: "abc",
+    start: () => ({ ...initialStanding(problem), kept: emptyShortlist(), accepted: 0 }),
+    ask({ iterations }) {
+      const count = Math.min(ROUND_POINTS, samples - iterations);
+      return { batch: problem.loss, count, points: drawPoints(count, (row) => iterations + row) };
+    },
+    tell(state, round, losses, budget) {
+      takeBest(state, round, losses);
+      if (threshold === undefined) {
+        state.kept = mergeShortlist(state.kept, losses, state.iterations, most);
+        state.accepted = state.kept.indexes.length;
+        budget.spend(WORK_PER_MERGED_DRAW * state.accepted);
+      } else {
+        for (let row = 0; row < round.count; row++) {
+          if (losses[row] < threshold && state.accepted++ < most)
+            state.kept.indexes.push(state.iterations + row);
+        }
+      }
+      state.iterations += round.count;
+      if (state.iterations >= samples) state.status = state.accepted > 0 ? "converged" : "stopped";
+    },
+    fraction: ({ iterations }) => iterations / samples,
+    extras({ kept, accepted }) {
+      // In the order drawn, so that any first few of them are a fair sample.
+      const indexes = Int32Array.from(kept.indexes.slice(0, most)).sort();
+      const sample = {
+        names: [...problem.names],
+        count: indexes.length,
+        draws: drawPoints(indexes.length, (row) => indexes[row]),
+        acceptance: accepted / samples,
+      };
+      const largestLoss = threshold ?? kept.losses.at(-1);
+      return { sample: largestLoss === undefined ? sample : { ...sample, threshold: largestLoss } };
+    },
+  });
+}
+
+function choosePrior(problem: Problem, settings: SettingsOf<"abc">): Prior {
+  if (settings.prior === "uniform") {
+    if (!settings.mean && !settings.sd)
+      return (random, points, offset) => drawUniform(problem, random, points, offset);
+    const message =
+      'A uniform prior has no mean or sd to set. Set method.prior to "truncated-normal" or "lognormal".';
+    throw new InputError("invalid-input", message, { field: "method.prior" });
+  }
+  const centre = initialStanding(problem).point;
+  const spreads = uniformSds(problem);
+  const means = byParameter(problem, "mean", settings.mean).map((mean, at) => mean ?? centre[at]);
+  const sds = byParameter(problem, "sd", settings.sd).map((sd, at) => sd ?? spreads[at]);
+  if (settings.prior === "truncated-normal") return truncatedNormalPrior(problem, means, sds);
+
+  const unfit = means.findIndex((mean, at) => mean <= 0 || problem.upper[at] <= 0);
+  if (unfit >= 0) {
+    const message = `A lognormal prior needs a positive mean and upper bound, and ${quote(problem.names[unfit])} has ${means[unfit]} and ${problem.upper[unfit]}. Set method.mean, or use the prior "truncated-normal".`;
+    throw new InputError("invalid-input", message, { field: "method.prior" });
+  }
+  const unbounded = { lower: means.map(() => 0), upper: means.map(() => Infinity) };
+  return lognormalPrior(settings.truncate ? problem : unbounded, means, sds);
+}
+
+export function abc(problem: Problem, settings: SettingsOf<"abc">): Computation<Outcome> {
+  return rejectionSampling(problem, settings, choosePrior(problem, settings));
+}

@@ -1,0 +1,257 @@
+/**
+ * Transitional MCMC (Ching and Chen 2007). A cloud drawn from the flat prior on the box is carried through the
+ * distributions prior × likelihood^power as the power rises from 0 to 1: reweighted, resampled, then spread by
+ * Metropolis moves. The mean weights multiply to the evidence.
+ *
+ * The moves are differences between other particles (ter Braak 2006), at many lengths, on the logits of the
+ * box. They follow thin ridges and separate modes, for which one Gaussian proposal is far too wide.
+ */
+
+import { clamp, exp, log } from "../../math/elementary.ts";
+import { Random } from "../../math/random.ts";
+import type { Budget, Computation } from "../../steps/computation.ts";
+import { effectiveSampleSize, normaliseLogWeights, resampleSystematically } from "../particles/weights.ts";
+import type { Outcome, Problem } from "../problem.ts";
+import {
+  emptyRound,
+  initialStanding,
+  lossRound,
+  lowestLoss,
+  ROUND_POINTS,
+  type Round,
+  runSearch,
+  type Standing,
+} from "../search.ts";
+import type { SettingsOf } from "../settings.ts";
+import { STREAM } from "../streams.ts";
+
+/** `iterations` counts the stages; in stage 0 the cloud is drawn from the prior. */
+interface State extends Standing {
+  /** One row for each particle. */
+  logits: Float64Array;
+  logLikelihoods: Float64Array;
+  /** Of `point`, the most likely so far. */
+  bestLogLikelihood: number;
+  power: number;
+  logEvidence: number;
+  /** Passes over the cloud in this stage, and the first particle of the next round. */
+  sweeps: number;
+  cursor: number;
+  /** In this stage: the moves accepted, and the same with each short one counted as a part of one. */
+  accepted: number;
+  travelled: number;
+  /** The stage's moves are done, and the loss at `point` is wanted for the trace. */
+  isClosing: boolean;
+}
+
+interface MoveRound extends Round {
+  logits: Float64Array;
+  /** A move is accepted if the tempered log-likelihood rises by more than this. */
+  hurdles: Float64Array;
+  /** How much of a whole move each counts for. */
+  lengths: Float64Array;
+}
+
+/** Roberts and Rosenthal's best scale for a normal target, times the root of twice the dimension. */
+const BEST_SCALE = 2.38;
+/** Move lengths are log-uniform from this share of the best scale up to all of it. */
+const LOG_SHORTEST = log(0.05);
+/** The share of moves that are a whole difference, which carries a particle from one mode to another. */
+const JUMP_SHARE = 0.1;
+/** Noise on the logits, so that copies of a few particles are not confined to the plane that they span. */
+const JITTER = 1e-6;
+/** The rise in power is found by bisecting its logarithm, from here up. */
+const LOG_SMALLEST_RISE = -200;
+const BISECTIONS = 16;
+const WORK_PER_WEIGHT = 0.015;
+const WORK_PER_LOGIT = 0.05;
+
+/** Writes the weights for a rise in power, and returns the log of their mean before normalising. */
+function weigh(logLikelihoods: Float64Array, rise: number, weights: Float64Array): number {
+  for (let particle = 0; particle < weights.length; particle++)
+    weights[particle] = rise * logLikelihoods[particle];
+  return normaliseLogWeights(weights, weights) - log(weights.length);
+}
+
+/** The largest rise in power, up to `most`, that leaves `share` of the living particles effective. */
+function nextRise(logLikelihoods: Float64Array, most: number, share: number, weights: Float64Array): number {
+  const wanted = share * logLikelihoods.reduce((living, value) => living + (value > -Infinity ? 1 : 0), 0);
+  const keepsEnough = (rise: number): boolean => {
+    weigh(logLikelihoods, rise, weights);
+    return effectiveSampleSize(weights) >= wanted;
+  };
+  if (keepsEnough(most)) return most;
+  let [low, high] = [LOG_SMALLEST_RISE, log(most)];
+  for (let halving = 0; halving < BISECTIONS; halving++) {
+    const middle = (low + high) / 2;
+    if (keepsEnough(exp(middle))) low = middle;
+    else high = middle;
+  }
+  return exp(low);
+}
+
+export function tmcmc(problem: Problem, settings: SettingsOf<"tmcmc">): Computation<Outcome> {
+  const { seed, nuisance } = problem;
+  const { particles } = settings;
+  const names = [...problem.names, ...(nuisance?.names ?? [])];
+  const lower = [...problem.lower, ...(nuisance?.lower ?? [])];
+  const upper = [...problem.upper, ...(nuisance?.upper ?? [])];
+  const dimension = names.length;
+  const scale = BEST_SCALE / Math.sqrt(2 * dimension);
+  // A round's particles take their differences from the others, which stand still meanwhile.
+  const roundSize = Math.min(ROUND_POINTS, particles >> 1);
+
+  function fromLogit(logit: number, at: number): number {
+    return Math.min(lower[at] + (upper[at] - lower[at]) / (1 + exp(-logit)), upper[at]);
+  }
+
+  /** The flat prior's density on a logit. */
+  function priorDensity(logit: number): number {
+    const odds = exp(-Math.abs(logit));
+    return odds / ((1 + odds) * (1 + odds));
+  }
+
+  function proposeFromPrior(round: MoveRound, row: number, random: Random): void {
+    for (let slot = row * dimension; slot < (row + 1) * dimension; slot++) {
+      const share = random.uniform();
+      round.logits[slot] = log(share / (1 - share));
+    }
+  }
+
+  function proposeMove({ logits, cursor }: State, round: MoveRound, row: number, random: Random): void {
+    const others = particles - round.count;
+    const first = random.index(others);
+    const second = (first + 1 + random.index(others - 1)) % others;
+    const plus = (first < cursor ? first : first + round.count) * dimension;
+    const minus = (second < cursor ? second : second + round.count) * dimension;
+    const isJump = random.uniform() < JUMP_SHARE;
+    const length = isJump ? 1 : exp(LOG_SHORTEST * random.uniform());
+    const weight = isJump ? 1 : length * scale;
+    let priorRatio = 1;
+    for (let at = 0; at < dimension; at++) {
+      const own = logits[(cursor + row) * dimension + at];
+      const moved =
+        own + weight * (logits[plus + at] - logits[minus + at]) + JITTER * (random.uniform() - 0.5);
+      round.logits[row * dimension + at] = moved;
+      priorRatio *= priorDensity(moved) / priorDensity(own);
+    }
+    round.hurdles[row] = log(random.uniform() / priorRatio);
+    round.lengths[row] = length;
+  }
+
+  function moveRound(state: State): MoveRound {
+    const count = Math.min(roundSize, particles - state.cursor);
+    const round: MoveRound = {
+      ...emptyRound(problem.logLikelihood, count, dimension),
+      logits: new Float64Array(count * dimension),
+      hurdles: new Float64Array(count),
+      lengths: new Float64Array(count),
+    };
+    const random = new Random(seed, STREAM.temperedMove, state.iterations, state.sweeps, state.cursor);
+    for (let row = 0; row < count; row++) {
+      if (state.iterations === 0) proposeFromPrior(round, row, random);
+      else proposeMove(state, round, row, random);
+      for (let at = 0; at < dimension; at++) {
+        round.points[row * dimension + at] = fromLogit(round.logits[row * dimension + at], at);
+      }
+    }
+    return round;
+  }
+
+  function takeMoves(state: State, round: MoveRound, values: Float64Array): void {
+    for (let row = 0; row < round.count; row++) {
+      const particle = state.cursor + row;
+      const value = Number.isFinite(values[row]) ? values[row] : -Infinity;
+      if (value > state.bestLogLikelihood) {
+        state.bestLogLikelihood = value;
+        state.point = problem.names.map((_, at) => round.points[row * dimension + at]);
+      }
+      const rise = state.power * (value - state.logLikelihoods[particle]);
+      if (state.iterations > 0 && !(rise > round.hurdles[row])) continue;
+      state.logLikelihoods[particle] = value;
+      for (let at = 0; at < dimension; at++)
+        state.logits[particle * dimension + at] = round.logits[row * dimension + at];
+      state.accepted++;
+      state.travelled += round.lengths[row];
+    }
+    state.cursor += round.count;
+    if (state.cursor < particles) return;
+    state.cursor = 0;
+    state.sweeps++;
+    state.isClosing = state.iterations === 0 || hasMixed(state) || state.sweeps >= settings.maxSweeps;
+  }
+
+  function hasMixed({ travelled }: State): boolean {
+    return travelled >= settings.moves * particles;
+  }
+
+  function beginStage(state: State, budget: Budget): void {
+    const weights = new Float64Array(particles);
+    const rise = nextRise(state.logLikelihoods, 1 - state.power, settings.effectiveShare, weights);
+    state.logEvidence += weigh(state.logLikelihoods, rise, weights);
+    state.power = rise === 1 - state.power ? 1 : state.power + rise;
+    state.iterations++;
+
+    const ancestors = new Int32Array(particles);
+    resampleSystematically(
+      weights,
+      new Random(seed, STREAM.temperedResampling, state.iterations).uniform(),
+      ancestors,
+    );
+    const { logits, logLikelihoods } = state;
+    state.logits = new Float64Array(particles * dimension);
+    state.logLikelihoods = new Float64Array(particles);
+    ancestors.forEach((ancestor, child) => {
+      state.logLikelihoods[child] = logLikelihoods[ancestor];
+      for (let at = 0; at < dimension; at++)
+        state.logits[child * dimension + at] = logits[ancestor * dimension + at];
+    });
+    Object.assign(state, { sweeps: 0, accepted: 0, travelled: 0, isClosing: false });
+    budget.spend(WORK_PER_WEIGHT * particles * (BISECTIONS + dimension));
+  }
+
+  function closeStage(state: State, losses: Float64Array, budget: Budget): void {
+    const isAlive = state.bestLogLikelihood > -Infinity;
+    state.objective = isAlive ? losses[lowestLoss(losses)] : Infinity;
+    // With less than one move each, the cloud is still mostly copies of a few particles.
+    const hasSpread = state.travelled >= Math.min(settings.moves, 1) * particles;
+    if (state.power >= 1) state.status = hasSpread ? "converged" : "stopped";
+    else if (!isAlive || state.iterations >= settings.maxIterations) state.status = "stopped";
+    else beginStage(state, budget);
+  }
+
+  return runSearch<State>({
+    name: settings.name,
+    start: () => ({
+      ...initialStanding(problem),
+      logits: new Float64Array(particles * dimension),
+      logLikelihoods: new Float64Array(particles),
+      bestLogLikelihood: -Infinity,
+      power: 0,
+      logEvidence: 0,
+      sweeps: 0,
+      cursor: 0,
+      accepted: 0,
+      travelled: 0,
+      isClosing: false,
+    }),
+    ask: (state) => (state.isClosing ? lossRound(problem, state.point) : moveRound(state)),
+    tell(state, round, values, budget) {
+      if (state.isClosing) return closeStage(state, values, budget);
+      takeMoves(state, round as MoveRound, values);
+      budget.spend(WORK_PER_LOGIT * round.points.length);
+    },
+    // The power rises about geometrically, from an unknown start.
+    fraction: ({ power, iterations }) =>
+      power > 0 ? clamp(iterations / (iterations + 1 - log(power)), 0, 1) : 0,
+    extras({ logits, power, logEvidence, accepted, sweeps }) {
+      // Short of power 1 the cloud is not the posterior, and must not pass for it.
+      const count = power >= 1 ? particles : 0;
+      const draws = logits
+        .slice(0, count * dimension)
+        .map((logit, slot) => fromLogit(logit, slot % dimension));
+      const sample = { names, count, draws, acceptance: accepted / (sweeps * particles) };
+      return { sample: count > 0 ? { ...sample, logEvidence } : sample };
+    },
+  });
+}
