@@ -2,6 +2,7 @@ import { createRequire } from "node:module";
 import { Command } from "commander";
 import { TASK_LIST } from "../core/tasks/registry.ts";
 import { jobCommand } from "./job-command.ts";
+import { runCommand } from "./run-command.ts";
 import { taskCommand } from "./task-command.ts";
 
 export function createProgram(): Command {
@@ -11,7 +12,7 @@ export function createProgram(): Command {
     .version(version)
     .enablePositionalOptions()
     .exitOverride();
-  for (const command of [...TASK_LIST.map((task) => taskCommand(task)), jobCommand()]) {
+  for (const command of [...TASK_LIST.map((task) => taskCommand(task)), runCommand(), jobCommand()]) {
     program.addCommand(command.exitOverride());
   }
   return program;

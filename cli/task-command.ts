@@ -1,30 +1,27 @@
 /** A task as a command: its flags come from its input schema. */
 
-import { extname } from "node:path";
 import { Command, Option } from "commander";
 import { InputError } from "../core/base/errors.ts";
-import type { Fields, Task, TaskResult } from "../core/tasks/engine/contract.ts";
+import type { Fields, Task } from "../core/tasks/engine/contract.ts";
 import { interpretBody, type TaskRequest } from "../core/tasks/engine/open.ts";
 import { parseOptions, taskOptions } from "../core/tasks/engine/options.ts";
-import { choosePresentation, describeNotes, type Format, render } from "../core/tasks/engine/render.ts";
-import { openFile, readText, writeText } from "./files.ts";
+import { openFile, readText } from "./files.ts";
 import { runLocally } from "./local-run.ts";
+import { addOutputFlags, type OutputFlags, resultPrinter } from "./output.ts";
 import { clearProgress } from "./progress-bar.ts";
+import { keyOption, runRemotely } from "./remote-run.ts";
 
-interface CommonFlags {
+interface CommonFlags extends OutputFlags {
   data?: string;
-  json?: boolean;
-  format?: string;
-  chart?: string;
-  output?: string;
   checkpoint?: string;
+  remote?: string;
+  key?: string;
 }
 
 type TypedOption = [name: string, text: string];
 
 /** The counts themselves come from FILE or --data. */
 const DATA_FIELDS = new Set(["series", "data"]);
-const FORMAT_BY_EXTENSION: Record<string, Format> = { ".json": "json", ".csv": "csv", ".svg": "svg" };
 
 function kebabCase(name: string): string {
   return name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
@@ -48,15 +45,13 @@ function addTaskFlags(command: Command, task: Task): TypedOption[] {
 }
 
 function addCommonFlags(command: Command, task: Task): void {
-  const charts = Object.keys(task.views.charts);
   command.optionsGroup("Running and output:");
   if (task.readFile) command.option("--data <file>", "A data file, when FILE is a JSON input.");
-  command
-    .option("--json", "Print the result as the HTTP API returns it.")
-    .option("--format <format>", "text (the default), json, csv or svg.")
-    .option("--chart <name>", `Which chart to draw: ${charts.join(", ") || "none"}.`)
-    .option("-o, --output <file>", "Write to this file; its extension sets the format.")
-    .option("--checkpoint <file>", "Save progress to this file, and resume from it if it exists.");
+  const remoteHelp = "Run on this server: as a job if there is a key, otherwise request by request.";
+  addOutputFlags(command, Object.keys(task.views.charts))
+    .option("--checkpoint <file>", "Save progress to this file, and resume from it if it exists.")
+    .addOption(new Option("--remote <url>", remoteHelp).conflicts("checkpoint"))
+    .addOption(keyOption());
 }
 
 async function readRequest(
@@ -73,21 +68,6 @@ async function readRequest(
   throw new InputError("invalid-input", `${path} is a data file, and --data names another. Give only one.`);
 }
 
-function chooseFormat({ json, format, chart, output = "" }: CommonFlags): string {
-  if (json) return "json";
-  return (
-    format ?? (chart === undefined ? (FORMAT_BY_EXTENSION[extname(output).toLowerCase()] ?? "text") : "svg")
-  );
-}
-
-function print(text: string, format: Format, result: TaskResult, outputPath?: string): void {
-  if (outputPath === undefined) process.stdout.write(text);
-  else writeText(outputPath, text);
-  // A table or a chart has no room for the notes, and they must not be lost.
-  if ((format === "csv" || format === "svg") && result.notes.length > 0)
-    console.error(describeNotes(result.notes));
-}
-
 /** `given` holds the fields of a job file, which flags override. */
 export function taskCommand(task: Task, given?: Fields): Command {
   const command = new Command(task.name).description(task.summary);
@@ -102,24 +82,20 @@ export function taskCommand(task: Task, given?: Fields): Command {
   return command.action(async () => {
     const flags = command.opts<CommonFlags>();
     const [path] = command.args;
-    const presentation = choosePresentation(task, chooseFormat(flags), flags.chart);
+    const print = resultPrinter(task, flags);
     const texts = typed.map(
       ([name, text]): TypedOption => [name, /^[^[{].*\.json$/i.test(text) ? readText(text) : text],
     );
     const options = { ...given, ...parseOptions(task, texts) };
-    if (
-      task.readFile &&
-      !given &&
-      [path, flags.data, flags.checkpoint].every((each) => each === undefined) &&
-      !("model" in options)
-    ) {
-      throw new InputError(
-        "invalid-input",
-        `Name a file: epiedge ${task.name} FILE. See epiedge ${task.name} --help.`,
-      );
+    if (!given && [path, flags.data, flags.checkpoint, options.model].every((each) => each === undefined)) {
+      const message = `Name a file: epiedge ${task.name} FILE. See epiedge ${task.name} --help.`;
+      throw new InputError("invalid-input", message);
     }
     const request = await readRequest(task, options, path, flags.data);
-    const result = await runLocally(task, request, flags.checkpoint).finally(clearProgress);
-    print(render(task, result, presentation), presentation.format, result, flags.output);
+    const running =
+      flags.remote === undefined
+        ? runLocally(task, request, flags.checkpoint)
+        : runRemotely(task, request, { url: flags.remote, key: flags.key });
+    print(await running.finally(clearProgress));
   });
 }

@@ -1,0 +1,43 @@
+/** The flags that say in which form a result is wanted, and its printing. */
+
+import { extname } from "node:path";
+import type { Command } from "commander";
+import type { Task, TaskResult } from "../core/tasks/engine/contract.ts";
+import { choosePresentation, describeNotes, type Format, render } from "../core/tasks/engine/render.ts";
+import { writeText } from "./files.ts";
+
+export interface OutputFlags {
+  json?: boolean;
+  format?: string;
+  chart?: string;
+  output?: string;
+}
+
+const FORMAT_BY_EXTENSION: Record<string, Format> = { ".json": "json", ".csv": "csv", ".svg": "svg" };
+
+export function addOutputFlags(command: Command, charts?: readonly string[]): Command {
+  return command
+    .option("--json", "Print the result as the HTTP API returns it.")
+    .option("--format <format>", "text (the default), json, csv or svg.")
+    .option("--chart <name>", `Which chart to draw${charts ? `: ${charts.join(", ")}` : ""}.`)
+    .option("-o, --output <file>", "Write to this file; its extension sets the format.");
+}
+
+function chooseFormat({ json, format, chart, output = "" }: OutputFlags): string {
+  if (json) return "json";
+  if (format !== undefined) return format;
+  return chart === undefined ? (FORMAT_BY_EXTENSION[extname(output).toLowerCase()] ?? "text") : "svg";
+}
+
+/** Checks the flags at once, so that a mistake in them does not cost a long run. */
+export function resultPrinter(task: Task, flags: OutputFlags): (result: TaskResult) => void {
+  const presentation = choosePresentation(task, chooseFormat(flags), flags.chart);
+  return (result) => {
+    const text = render(task, result, presentation);
+    if (flags.output === undefined) process.stdout.write(text);
+    else writeText(flags.output, text);
+    // A table or a chart has no room for the notes, and they must not be lost.
+    const dropsNotes = presentation.format === "csv" || presentation.format === "svg";
+    if (dropsNotes && result.notes.length > 0) console.error(describeNotes(result.notes));
+  };
+}
