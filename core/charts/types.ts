@@ -29,6 +29,8 @@ export interface Box {
 export interface Plot {
   /** The height that suits a width. */
   heightFor(width: number): number;
+  /** Whether it may be drawn lower than that, as one of a stack. */
+  canFlatten?: boolean;
   draw(box: Box, wording: Wording): string;
 }
 

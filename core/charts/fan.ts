@@ -1,0 +1,49 @@
+/** The fan chart: recent counts, then the forecast's median within its ranges. */
+
+import { DAYS_PER_WEEK, dayFromIso, daysPerStep } from "../series/calendar.ts";
+import type { Point } from "../series/types.ts";
+import { bandLayers } from "./bands.ts";
+import type { ShownForecast } from "./sentence.ts";
+import type { Layer, LineSpec, Wording } from "./types.ts";
+import { PLAIN_ENGLISH } from "./wording.ts";
+
+/** Days of history shown for each day of forecast, so that the forecast keeps a fair share of the width. */
+const HISTORY_PER_HORIZON = { day: 2.5, week: 5 };
+const LEAST_HISTORY_DAYS = 6 * DAYS_PER_WEEK;
+
+/** The counts that the chart has room for. */
+export function shownHistory({ observed, forecast, period, lastDate }: ShownForecast): Point[] {
+  const last = dayFromIso(lastDate);
+  const horizon = dayFromIso(forecast[forecast.length - 1].date) - last;
+  const days = Math.max(HISTORY_PER_HORIZON[period] * horizon, LEAST_HISTORY_DAYS, 16 * daysPerStep(period));
+  const recent = observed.filter(({ date }) => dayFromIso(date) > last - days);
+  return recent.slice(
+    Math.max(
+      recent.findIndex(({ value }) => value !== null),
+      0,
+    ),
+  );
+}
+
+export function observedLayer(points: readonly Point[], kind: "bars" | "points" = "bars"): Layer {
+  return { kind, x: points.map(({ date }) => date), y: points.map(({ value }) => value), label: "Reported" };
+}
+
+export function fanLines(result: ShownForecast, wording: Wording = PLAIN_ENGLISH): LineSpec {
+  const { forecast, levels, period, threshold } = result;
+  const dates = forecast.map(({ date }) => date);
+  const bands = bandLayers(
+    dates,
+    levels,
+    forecast.map(({ quantiles }) => quantiles),
+  ).filter(({ kind }) => kind === "band");
+  const median: Layer = { kind: "line", x: dates, y: forecast.map((point) => point.median), label: "Median" };
+  const history = shownHistory(result);
+  const lastShown = Math.min(dayFromIso(history.at(-1)?.date ?? result.lastDate), dayFromIso(dates[0]) - 1);
+  return {
+    layers: [{ ...observedLayer(history), label: undefined }, ...bands, median],
+    y: { label: `Count per ${period}`, integer: true },
+    markers: [{ x: lastShown + daysPerStep(period) / 2, before: "Reported", label: "Forecast" }],
+    references: threshold && [{ y: threshold.value, label: `Threshold ${wording.number(threshold.value)}` }],
+  };
+}
