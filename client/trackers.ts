@@ -1,0 +1,110 @@
+import type { SeriesResult } from "../core/series/types.ts";
+import { type Connection, formatQuery, sleep, toBody } from "./connection.ts";
+import { signDelivery } from "./signing.ts";
+import type {
+  DeliveryReceipt,
+  FileContents,
+  FormatOptions,
+  Point,
+  ProgressOptions,
+  RequestOptions,
+  SeriesOptions,
+  TaskOutput,
+  TrackerExport,
+  TrackerList,
+  TrackerRecord,
+  TrackerSettings,
+  TrackerStatus,
+} from "./types.ts";
+
+export interface DeliveryOptions extends RequestOptions {
+  /** The `webhook-id`. Give the same one to repeat a delivery safely. */
+  id?: string;
+  /** How to read a file, where the tracker's settings do not say. */
+  read?: SeriesOptions;
+}
+
+const POLL_SECONDS = 1;
+
+const trackerPath = (id: string, part = ""): string => `/v1/trackers/${encodeURIComponent(id)}${part}`;
+
+/** Series that are fed by webhooks and keep their forecast up to date. */
+export class Trackers {
+  readonly #connection: Connection;
+
+  constructor(connection: Connection) {
+    this.#connection = connection;
+  }
+
+  /** Makes a tracker, or replaces its settings. Only a new tracker's answer holds the `secret`. */
+  put(
+    id: string,
+    settings: TrackerSettings = {},
+    options?: RequestOptions,
+  ): Promise<TrackerStatus & { secret?: string }> {
+    return this.#connection.json("PUT", trackerPath(id), { ...options, body: toBody(settings) });
+  }
+
+  get(id: string, options?: RequestOptions): Promise<TrackerStatus> {
+    return this.#connection.json("GET", trackerPath(id), options);
+  }
+
+  list(options?: RequestOptions): Promise<TrackerList> {
+    return this.#connection.json("GET", "/v1/trackers", options);
+  }
+
+  /** Signs and sends points or a data file. It needs the tracker's secret and no key. */
+  async deliver(
+    id: string,
+    secret: string,
+    data: Point[] | FileContents,
+    { id: deliveryId = crypto.randomUUID(), read, ...options }: DeliveryOptions = {},
+  ): Promise<DeliveryReceipt> {
+    const contents = Array.isArray(data) ? JSON.stringify({ series: data }) : data;
+    const body = new Uint8Array(await new Blob([contents as BlobPart]).arrayBuffer());
+    const headers = (): Promise<Record<string, string>> => signDelivery(secret, body, { id: deliveryId });
+    const call = { ...options, body, headers, query: read };
+    return this.#connection.json("POST", trackerPath(id, "/observations"), call);
+  }
+
+  async forecast(id: string, options: ProgressOptions = {}): Promise<TaskOutput<"forecast">> {
+    return JSON.parse(await this.render(id, options));
+  }
+
+  /** The forecast as CSV, SVG or text. Waits while a model's filter catches up. */
+  async render(id: string, options: FormatOptions & ProgressOptions): Promise<string> {
+    const call = { ...options, query: formatQuery(options) };
+    for (;;) {
+      const response = await this.#connection.send("GET", trackerPath(id, "/forecast"), call);
+      const body = await response.text();
+      if (response.status !== 202) return body;
+      options.onProgress?.(JSON.parse(body).progress);
+      await sleep(POLL_SECONDS, options.signal);
+    }
+  }
+
+  series(id: string, options?: RequestOptions): Promise<SeriesResult> {
+    return this.#connection.json("GET", trackerPath(id, "/series"), options);
+  }
+
+  record(id: string, options?: RequestOptions): Promise<TrackerRecord> {
+    return this.#connection.json("GET", trackerPath(id, "/record"), options);
+  }
+
+  export(id: string, options?: RequestOptions): Promise<TrackerExport> {
+    return this.#connection.json("GET", trackerPath(id, "/export"), options);
+  }
+
+  /** The old secret stays valid for `graceSeconds`, a day unless given. */
+  rotateSecret(
+    id: string,
+    { graceSeconds, ...options }: RequestOptions & { graceSeconds?: number } = {},
+  ): Promise<{ secret: string }> {
+    const call = { ...options, body: toBody({ graceSeconds }) };
+    return this.#connection.json("POST", trackerPath(id, "/secret"), call);
+  }
+
+  async delete(id: string, options?: RequestOptions): Promise<void> {
+    await this.#connection.send("DELETE", trackerPath(id), options);
+  }
+}

@@ -1,0 +1,131 @@
+/** What the HTTP interface takes and returns. Task types come from the registry, and cost no bytes. */
+
+import type * as z from "zod";
+import type { Problem } from "../core/base/errors.ts";
+import type { Note } from "../core/base/notes.ts";
+import type { Point, SeriesOptions, Step } from "../core/series/types.ts";
+import type { Progress } from "../core/steps/computation.ts";
+import type { Format } from "../core/tasks/engine/render.ts";
+import type { TASKS, TaskName } from "../core/tasks/registry.ts";
+
+export type { Format, Note, Point, Problem, Progress, SeriesOptions, TaskName };
+
+/** A task's input. Any field may be left out, because a data file or a checkpoint can supply it. */
+export type TaskInput<Name extends TaskName> = Partial<z.input<(typeof TASKS)[Name]["input"]>> &
+  SeriesOptions & { checkpoint?: string };
+
+export type TaskOutput<Name extends TaskName> = z.output<(typeof TASKS)[Name]["output"]>;
+
+/** A data file's contents. */
+export type FileContents = Blob | ArrayBuffer | Uint8Array | string;
+
+export interface RequestOptions {
+  signal?: AbortSignal;
+  /** Called when the server asks for a pause, with its length. */
+  onWait?: (seconds: number) => void;
+}
+
+export interface ProgressOptions extends RequestOptions {
+  onProgress?: (progress: Progress) => void;
+}
+
+export interface RunOptions extends ProgressOptions {
+  /** A data file; the input then holds only options. */
+  file?: FileContents;
+}
+
+export interface FormatOptions {
+  format?: Format;
+  /** Which of the task's charts; implies `svg`. */
+  chart?: string;
+}
+
+export interface JobStatus<Result = unknown> {
+  id: string;
+  task: string;
+  status: "running" | "done" | "failed" | "cancelled";
+  progress: Progress;
+  /** Work done so far; a unit is about a microsecond of CPU. */
+  work: number;
+  createdAt: string;
+  /** When a job that has ended is forgotten. */
+  expiresAt?: string;
+  result?: Result;
+  error?: Problem;
+}
+
+/** Other fields are those of the `forecast` task or, with a `model`, of `assimilate`. */
+export interface TrackerSettings extends SeriesOptions {
+  series?: Point[];
+  step?: Step;
+  public?: boolean;
+  model?: unknown;
+  /** The model's output that the series counts. */
+  output?: string;
+  learnCompleteness?: boolean;
+  [field: string]: unknown;
+}
+
+export interface TrackerStatus {
+  id: string;
+  public: boolean;
+  settings: Omit<TrackerSettings, "series" | "public">;
+  /** Dates that have been delivered. */
+  points: number;
+  lastDate: string | null;
+  /** Rises with every change of series or settings. */
+  revision: number;
+  createdAt: string;
+  updatedAt: string;
+  /** The learnt completeness of the newest points, the newest last. */
+  completeness?: number[];
+}
+
+export interface DeliveryReceipt {
+  /** The `webhook-id` had been seen, so nothing was done. */
+  duplicate: boolean;
+  added: number;
+  revised: number;
+  revision: number;
+  notes: Note[];
+}
+
+export interface RecordScores {
+  /** Forecast points whose dates have arrived. */
+  scored: number;
+  /** Mean weighted interval score; lower is better. */
+  wis: number;
+  naiveWis: number;
+  /** Below 1 beats the naive forecast; null when that made no error. */
+  relativeWis: number | null;
+  /** The share of counts inside the central 50% band; null when the levels do not bound one. */
+  coverage50: number | null;
+  coverage95: number | null;
+}
+
+/** How a tracker's forecasts have fared against the naive forecast. */
+export interface TrackerRecord {
+  /** Forecasts with at least one scored point. */
+  forecasts: number;
+  overall: RecordScores | null;
+  byWeeksAhead: (RecordScores & { weeksAhead: number })[];
+  notes: Note[];
+}
+
+export interface IssuedForecast {
+  issuedAt: string;
+  /** The last date with a count at that time. */
+  origin: string;
+  levels: number[];
+  forecast: { date: string; quantiles: number[]; naive: number[] }[];
+}
+
+export interface TrackerExport extends TrackerStatus {
+  series: Point[];
+  record: TrackerRecord;
+  forecasts: IssuedForecast[];
+}
+
+export interface TrackerList {
+  trackers: { id: string; createdAt: string }[];
+}

@@ -1,0 +1,51 @@
+/** The Worker's bindings and settings. The stateless routes need none of them. */
+
+import { InputError } from "../core/base/errors.ts";
+import { REQUEST_WORK } from "../core/tasks/engine/execution.ts";
+
+/** Numeric settings and their defaults. A unit of work is about a microsecond of CPU. */
+export const DEFAULT_SETTINGS = {
+  /** The work of one stateless request. */
+  REQUEST_WORK,
+  /** The work of a job or a tracker between two checkpoints. */
+  SLICE_WORK: 100_000,
+  /** The most work that one job, or one update of a tracker, may take: about an hour. */
+  JOB_WORK_LIMIT: 3_600_000_000,
+  /** Objects over which a job spreads its independent parts. */
+  JOB_LANES: 6,
+  /** How long a job is kept once it has ended: a week. */
+  JOB_KEEP_SECONDS: 604_800,
+  RUNNING_JOBS_PER_KEY: 25,
+};
+
+type Setting = keyof typeof DEFAULT_SETTINGS;
+
+export interface Env extends Partial<Record<Setting, number | string>> {
+  /** Comma-separated. */
+  API_KEYS?: string;
+  /** When true, the stateless tasks need a key too. */
+  REQUIRE_KEY?: boolean | string;
+  LIMITER?: RateLimit;
+  KEY_LIMITER?: RateLimit;
+}
+
+function misconfigured(message: string): InputError {
+  return new InputError("misconfigured", message, { status: 503 });
+}
+
+export function setting(env: Env, name: Setting): number {
+  const value = Number(env[name] ?? DEFAULT_SETTINGS[name]);
+  if (Number.isInteger(value) && value > 0) return value;
+  throw misconfigured(`The server's setting ${name} must be a whole number above 0. Mend it in [vars].`);
+}
+
+/** Anything but a plain no counts as yes, so that a misspelling does not leave the server open. */
+export function requiresKey(env: Env): boolean {
+  return !["", "false", "0", "no"].includes(String(env.REQUIRE_KEY ?? "").toLowerCase());
+}
+
+export function binding<Name extends keyof Env>(env: Env, name: Name): NonNullable<Env[Name]> {
+  const bound = env[name];
+  if (bound) return bound;
+  throw misconfigured(`Jobs and trackers need the binding ${name}. Add it to the Worker's configuration.`);
+}

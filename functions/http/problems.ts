@@ -1,0 +1,42 @@
+/** Every error leaves as an RFC 9457 problem document. */
+
+import { InputError, type Problem } from "../../core/base/errors.ts";
+
+/** A refusal that the same request may pass later. */
+export class TryLater extends InputError {
+  readonly seconds: number;
+
+  constructor(code: string, message: string, seconds: number) {
+    super(code, message, { status: 429 });
+    this.seconds = seconds;
+  }
+}
+
+export function problemResponse(problem: Problem, headers: Record<string, string> = {}): Response {
+  return new Response(JSON.stringify(problem), {
+    status: problem.status,
+    headers: {
+      "content-type": "application/problem+json",
+      ...(problem.status === 401 && { "www-authenticate": "Bearer" }),
+      ...headers,
+    },
+  });
+}
+
+/** A fault of ours is logged, and the caller learns nothing of its insides. */
+export function errorResponse(error: unknown): Response {
+  if (error instanceof TryLater) {
+    return problemResponse(error.toProblem(), { "retry-after": String(error.seconds) });
+  }
+  if (error instanceof InputError) return problemResponse(error.toProblem());
+  console.error(error);
+  // The platform marks the errors of an object that was restarting or busy.
+  const { retryable, overloaded } = Object(error);
+  if (retryable || overloaded) {
+    const message = "The server's storage is restarting or busy. Send the request again.";
+    const problem = new InputError("unavailable", message, { status: 503 }).toProblem();
+    return problemResponse(problem, { "retry-after": "1" });
+  }
+  const message = "The server failed, through no fault of the request. Try again, or tell its operator.";
+  return problemResponse(new InputError("internal-error", message, { status: 500 }).toProblem());
+}

@@ -1,0 +1,43 @@
+/** Every route of the Worker. The page, the widget and `/docs` are static assets. */
+
+import * as z from "zod";
+import type { Description, Route } from "./http/route.ts";
+import { openApiDocument } from "./reference/openapi.ts";
+import { taskRoutes } from "./tasks/routes.ts";
+
+/** A document that changes only with a release: built when first asked for, then kept. */
+function fixedRoute(path: string, build: () => unknown, describe: () => Description): Route {
+  let body: string | undefined;
+  const headers = { "content-type": "application/json", "cache-control": "public, max-age=300" };
+  const handle = (): Response => {
+    body ??= JSON.stringify(build());
+    return new Response(body, { headers });
+  };
+  return { method: "GET", path, access: "open", handle, describe };
+}
+
+const health: Route = {
+  method: "GET",
+  path: "/health",
+  access: "open",
+  handle: () => Response.json({ status: "ok" }),
+  describe: () => ({
+    operationId: "health",
+    tag: "Service",
+    summary: "Whether the server is up.",
+    answers: { 200: { description: "It is.", schema: z.object({ status: z.literal("ok") }) } },
+  }),
+};
+
+const reference = fixedRoute(
+  "/openapi.json",
+  () => openApiDocument(ROUTES),
+  () => ({
+    operationId: "openapi",
+    tag: "Service",
+    summary: "This reference, as OpenAPI 3.1.",
+    answers: { 200: { description: "The document.", schema: z.looseObject({ openapi: z.string() }) } },
+  }),
+);
+
+export const ROUTES: readonly Route[] = [...taskRoutes, health, reference];

@@ -1,0 +1,73 @@
+/** The real bundle in real workerd on a loopback port, for tests and benchmarks. */
+
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { convertV4MiniflareOptions, Miniflare } from "miniflare";
+import { type Client, createClient } from "../../client/index.ts";
+import { bundleWorker, OPTIONS_FILE } from "./bundle.ts";
+
+export const KEY = "local-key";
+export const OTHER_KEY = "other-local-key";
+
+export interface WorkerOptions {
+  /** Settings and secrets. API_KEYS holds `KEY` and `OTHER_KEY` unless given. */
+  vars?: Record<string, string | number | boolean>;
+  /** Whether wrangler.toml's rate limits apply. */
+  rateLimits?: boolean;
+  /** The source of a module to serve instead, which may import the bundle as `./index.js`. */
+  entry?: string;
+  /** A folder that keeps the stored data between runs. */
+  stateFolder?: string;
+  /** Laid over Miniflare's options. */
+  overrides?: object;
+}
+
+export interface RunningWorker {
+  /** Without a trailing slash. */
+  url: string;
+  key: string;
+  /** Holds the key. */
+  client: Client;
+  /** Sends no key unless told to. */
+  fetch(path: string, init?: RequestInit): Promise<Response>;
+  miniflare: Miniflare;
+  stop(): Promise<void>;
+}
+
+export async function startWorker(options: WorkerOptions = {}): Promise<RunningWorker> {
+  const folder = await bundleWorker();
+  const { ratelimits, ...configured } = JSON.parse(readFileSync(join(folder, OPTIONS_FILE), "utf8"));
+  const wasmFiles = readdirSync(folder).filter((file) => file.endsWith(".wasm"));
+  const modules = [
+    ...(options.entry ? [{ type: "ESModule", path: join(folder, "entry.js"), contents: options.entry }] : []),
+    { type: "ESModule", path: join(folder, "index.js") },
+    ...wasmFiles.map((file) => ({ type: "CompiledWasm", path: join(folder, file) })),
+  ];
+  const miniflare = new Miniflare(
+    convertV4MiniflareOptions({
+      ...configured,
+      ...(options.rateLimits && { ratelimits }),
+      name: "epiedge",
+      host: "127.0.0.1",
+      port: 0,
+      cf: false,
+      modules,
+      modulesRoot: folder,
+      bindings: { API_KEYS: `${KEY},${OTHER_KEY}`, ...options.vars },
+      resourcePersistencePath: options.stateFolder,
+      ...options.overrides,
+    }),
+  );
+  const { origin: url } = await miniflare.ready.catch(async (error) => {
+    await miniflare.dispose().catch(() => undefined);
+    throw error;
+  });
+  return {
+    url,
+    key: KEY,
+    client: createClient({ baseUrl: url, key: KEY }),
+    fetch: (path, init) => fetch(`${url}${path}`, init),
+    miniflare,
+    stop: () => miniflare.dispose(),
+  };
+}
