@@ -1,0 +1,70 @@
+/** The model language: what a declaration may hold, and the input fields that choose and adjust a model. */
+
+import * as z from "zod";
+import { LIMITS } from "../base/limits.ts";
+import { curvesSchema } from "./curve-schema.ts";
+
+const LONGEST_TEXT = 500;
+
+const text = z.string().max(LONGEST_TEXT);
+const expression = z.union([z.number(), z.string().max(LIMITS.expressionLength)]);
+
+const parameterSchema = z.strictObject({
+  value: z.number().describe("The default."),
+  meaning: text.optional(),
+  unit: text.optional(),
+  bounds: z
+    .array(expression)
+    .length(2)
+    .optional()
+    .describe("The default range of a fit: numbers, or expressions of the other parameters."),
+  scale: z.enum(["linear", "log"]).optional().describe("The scale on which a fit searches by default."),
+});
+
+const flowSchema = z.strictObject({
+  from: z.string().optional().describe("The state that is left. Without it, the flow is of births."),
+  to: z.string().optional().describe("The state that is entered. Without it, the flow is of deaths."),
+  rate: expression.describe("People per day."),
+});
+
+const outputSchema = z.strictObject({
+  level: expression.optional().describe("Read at the moment."),
+  flow: expression.optional().describe("A rate, summed over the day or week that ends on the date."),
+  meaning: text.optional(),
+});
+
+export const declarationSchema = z.strictObject({
+  name: text.optional().describe("What results call the model."),
+  description: text.optional(),
+  parameters: z.record(z.string(), z.union([z.number(), parameterSchema])).optional(),
+  curves: curvesSchema.optional().describe("Parameters that vary in time."),
+  states: z.record(z.string(), expression).describe("Each state's initial value."),
+  define: z.record(z.string(), expression).optional().describe("Named expressions, in any order."),
+  flows: z.array(flowSchema).max(LIMITS.modelFlows),
+  outputs: z.record(z.string(), outputSchema).optional().describe("What can be observed."),
+  reproductionNumber: expression.optional().describe("Rt, from the states and parameters."),
+  startTime: expression.optional().describe("The time of the initial state (default 0)."),
+  population: z.string().optional().describe("The parameter that the population option sets (default N)."),
+  fit: z.array(z.string()).max(LIMITS.fittedParameters).optional().describe("What is fitted by default."),
+  onset: z
+    .strictObject({ amplitude: z.string(), growthRate: z.string(), offset: z.string().optional() })
+    .optional()
+    .describe("The parameters that receive an onset fit: total = amplitude × exp(growthRate × t) − offset."),
+});
+
+/** Spread into the input of every task that runs a model. */
+export const modelFields = {
+  model: z
+    .union([z.string(), declarationSchema])
+    .describe("A built-in model's name, such as sir or seir, or a declaration."),
+  parameters: z.record(z.string(), z.number()).optional().describe("Values in place of the model's defaults."),
+  population: z.number().gt(0).max(LIMITS.count).optional().describe("The size of the population."),
+  curves: curvesSchema
+    .optional()
+    .describe("Parameters that vary in time: decay, tanh, piecewise or spline, by parameter."),
+};
+
+export type Declaration = z.output<typeof declarationSchema>;
+export type ParameterDeclaration = z.output<typeof parameterSchema>;
+export type Expression = z.output<typeof expression>;
+export type ModelRequest = z.output<z.ZodObject<typeof modelFields>>;

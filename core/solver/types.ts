@@ -1,0 +1,47 @@
+import type { Expression } from "../models/schema.ts";
+
+/** Something to record along a trajectory. */
+export type Quantity =
+  /** A declared output. A flow is summed since the previous time, or since the start for the first. */
+  | { output: string }
+  /** Any expression of `t`, states, parameters, curves and definitions, read at the moment. */
+  | { level: Expression };
+
+/** Parameter sets to solve. A member's result never depends on the others. */
+export interface Batch {
+  count: number;
+  /** [member][parameter]; or one row that all members share. */
+  parameters: Float64Array;
+  /** Increasing. At a time before a member's start, levels are the initial ones and flows are zero. */
+  times: ArrayLike<number>;
+  /** In place of the declared start. `states` is [member][state], or one row that all members share. */
+  initial?: { time: number; states: Float64Array };
+}
+
+export const Failure = {
+  none: 0,
+  /** The initial state or the start time is not a finite number. */
+  badStart: 1,
+  /** A rate became infinite or undefined. */
+  notFinite: 2,
+  /** More steps were needed than `maxStepsPerDay` allows. */
+  tooFast: 3,
+  /** The states were solved, but a recorded quantity is somewhere not a finite number. */
+  badQuantity: 4,
+} as const;
+
+export interface Solution {
+  /** [member][quantity][time]. NaN from where a member failed. */
+  values: Float64Array;
+  /** A `Failure` for each member. */
+  failures: Uint8Array;
+  /** The work done, to charge to a budget. */
+  work: number;
+}
+
+/** A model compiled to record some quantities. */
+export interface Solver {
+  solve(batch: Batch): Solution;
+  /** The work expected of one member of a batch, to size it. Charge `Solution.work` afterwards. */
+  workEach(days: number, timeCount: number): number;
+}
