@@ -3,6 +3,7 @@
 import {
   escapeText,
   FONT_SIZE,
+  FONTS,
   PALETTE,
   paletteCss,
   path,
@@ -14,7 +15,6 @@ import { wrap } from "./text-layout.ts";
 import type { Figure, Plot } from "./types.ts";
 import { PLAIN_ENGLISH } from "./wording.ts";
 
-const FONTS = "system-ui, -apple-system, 'Segoe UI', Roboto, Helvetica, Arial, sans-serif";
 /** Where a content security policy or a drawing program ignores this, the chart stays light. */
 const DARK_STYLE = `@media (prefers-color-scheme:dark){${paletteCss((paint) => PALETTE[paint][1])}}`;
 const PADDING = 20;

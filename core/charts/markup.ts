@@ -28,6 +28,7 @@ export function paletteCss(colourOf: (paint: Paint) => string): string {
   return (Object.keys(PALETTE) as Paint[]).map(rules).join("");
 }
 
+export const FONTS = "-apple-system, BlinkMacSystemFont, 'Segoe UI', Roboto, Helvetica, Arial, sans-serif";
 export const FONT_SIZE = 12;
 export const LINE_HEIGHT = 16;
 /** From the middle of a line of text down to its baseline. */

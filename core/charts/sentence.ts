@@ -24,7 +24,8 @@ export interface ShownForecast {
   observed: readonly Point[];
   forecast: readonly ShownPoint[];
   weeks?: readonly ShownPoint[];
-  probabilityRising: number;
+  /** A tracker that runs a model has none. */
+  probabilityRising?: number;
   threshold?: { value: number };
   notes: readonly Note[];
 }
@@ -72,7 +73,9 @@ export function forecastSentence(
     : `${period === "week" ? "in the week to" : "on"} ${writeDate(point.date, wording)}`;
   const [lower, upper] = ends.map(write);
   const span = lower === upper ? "" : `, ${lower} to ${upper}`;
-  return `${trendOf(result.probabilityRising)}: about ${write(point.median)} ${when}${span}`;
+  const opening =
+    result.probabilityRising === undefined ? "About" : `${trendOf(result.probabilityRising)}: about`;
+  return `${opening} ${write(point.median)} ${when}${span}`;
 }
 
 /** What the sentence leaves unsaid: the place, the date of the data, and how sure its range is. */
