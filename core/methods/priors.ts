@@ -1,9 +1,9 @@
-/** Independent distributions over a box, from which cross-entropy and ABC draw. */
+/** Distributions over a box, from which cross-entropy and ABC draw. */
 
 import { clamp, exp, log, log1p } from "../math/elementary.ts";
 import type { Random } from "../math/random.ts";
 import { normalCdf, normalQuantile } from "../math/special.ts";
-import type { Box } from "./problem.ts";
+import type { Box, SearchDistribution } from "./problem.ts";
 
 /** Writes one point into `points`, from `offset` on. */
 export type Prior = (random: Random, points: Float64Array, offset: number) => void;
@@ -37,6 +37,22 @@ export function truncatedNormalPrior(
   return (random, points, offset) => {
     for (let at = 0; at < lower.length; at++) {
       points[offset + at] = drawTruncatedNormal(random, means[at], sds[at], lower[at], upper[at]);
+    }
+  };
+}
+
+/** With correlations, each coordinate is drawn within its bounds given those before it. */
+export function searchPrior(box: Box, { mean, sd, factor }: SearchDistribution): Prior {
+  if (!factor) return truncatedNormalPrior(box, mean, sd);
+  const dimension = mean.length;
+  const normals = new Float64Array(dimension);
+  return (random, points, offset) => {
+    for (let at = 0; at < dimension; at++) {
+      let centre = mean[at];
+      for (let before = 0; before < at; before++) centre += factor[at * dimension + before] * normals[before];
+      const ownSd = factor[at * dimension + at];
+      points[offset + at] = drawTruncatedNormal(random, centre, ownSd, box.lower[at], box.upper[at]);
+      normals[at] = ownSd > 0 ? (points[offset + at] - centre) / ownSd : 0;
     }
   };
 }

@@ -61,10 +61,12 @@ export interface Sample {
   logEvidence?: number;
 }
 
-/** The independent truncated normals at which cross-entropy ended. */
+/** The truncated normal at which cross-entropy ended. */
 export interface SearchDistribution {
   mean: number[];
   sd: number[];
+  /** The lower Cholesky factor of the covariance, row by row. Absent when the coordinates are independent. */
+  factor?: Float64Array;
   /** The loss at the mean. */
   objective: number;
 }

@@ -6,7 +6,7 @@ import { deriveSeed } from "../math/random.ts";
 import { forEach, mapResult, sequence } from "../steps/combinators.ts";
 import type { Computation } from "../steps/computation.ts";
 import { intoBox, onLogScale } from "./box.ts";
-import { crossEntropy } from "./optimisers/cross-entropy.ts";
+import { crossEntropy, drawsPerIteration } from "./optimisers/cross-entropy.ts";
 import { aroundStart, differentialEvolution, populationSize } from "./optimisers/differential-evolution.ts";
 import { hillClimbing } from "./optimisers/hill-climbing.ts";
 import { leastSquares } from "./optimisers/least-squares.ts";
@@ -46,8 +46,11 @@ const METHODS: { [Name in MethodName]: Entry<SettingsOf<Name>> } = {
   "differential-evolution": { run: differentialEvolution, rows: populationSize },
   "particle-swarm": { run: particleSwarm, rows: ({ particles }) => 3 * particles },
   "hill-climbing": { run: hillClimbing },
-  "cross-entropy": { run: crossEntropy, rows: ({ population }) => population },
-  "ce-abc": { run: ceAbc, rows: (settings) => Math.max(settings.population, mostDraws(settings)) },
+  "cross-entropy": { run: crossEntropy, rows: drawsPerIteration },
+  "ce-abc": {
+    run: ceAbc,
+    rows: (settings, dimension) => Math.max(drawsPerIteration(settings, dimension), mostDraws(settings)),
+  },
   abc: { run: abc, rows: mostDraws },
   tmcmc: { run: tmcmc, rows: ({ particles }) => particles },
 };

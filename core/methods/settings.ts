@@ -101,16 +101,24 @@ export const hillClimbingSchema = z.strictObject({
 });
 
 const crossEntropy = {
-  population: members.default(100).describe("Points drawn in each iteration."),
+  independent: z
+    .boolean()
+    .default(false)
+    .describe("Learn no correlations, as published. Such a search can stall where parameters trade off."),
+  population: members
+    .optional()
+    .describe("Points in each iteration. Default: 20 for each parameter, at least 100."),
   elite: z
     .int()
     .min(2)
     .optional()
     .describe("How many of the best update the distribution. Default: a tenth."),
   meanSmoothing: share.default(0.7).describe("The elite's weight in the new mean."),
-  sdSmoothing: share.default(0.8).describe("The elite's weight in the new sd, at first."),
-  sdMemory: positive.default(5).describe("Roughly the iterations before that weight starts to fall."),
-  maxIterations: iterations.default(150).describe("The most iterations."),
+  sdSmoothing: share.default(0.8).describe("The elite's weight in the new spread, at most."),
+  sdMemory: positive
+    .default(5)
+    .describe("With independent, roughly the iterations before that weight starts to fall."),
+  maxIterations: iterations.default(500).describe("The most iterations."),
   sdTolerance: z
     .strictObject({
       absolute: z.number().min(0).describe("In the parameters' own units."),
@@ -123,7 +131,7 @@ const crossEntropy = {
 export const crossEntropySchema = z.strictObject({
   name: z.literal("cross-entropy"),
   ...crossEntropy,
-  tolerance: tolerance(1e-3, "Without sdTolerance, stop when the elite's losses agree to this share."),
+  tolerance: tolerance(1e-5, "Without sdTolerance, stop when the elite's losses agree to this share."),
   ...restartable,
 });
 

@@ -1,14 +1,12 @@
 /**
- * The cross-entropy method with independent truncated normals and dynamic smoothing (Kroese, Porotsky and
- * Rubinstein 2006), as Cunha, Barton and Ritto (2023) use it. It starts from the whole box, not from a point.
+ * The cross-entropy method (Kroese, Porotsky and Rubinstein 2006): draw from a truncated normal, and move it
+ * towards the best draws. It starts from the whole box, not from a point.
  */
 
 import { InputError } from "../../base/errors.ts";
-import { pow, square } from "../../math/elementary.ts";
 import { Random } from "../../math/random.ts";
-import { mean, variance } from "../../math/summary.ts";
 import type { Computation } from "../../steps/computation.ts";
-import { truncatedNormalPrior, uniformSds } from "../priors.ts";
+import { searchPrior, uniformSds } from "../priors.ts";
 import type { Outcome, Problem, SearchDistribution } from "../problem.ts";
 import {
   initialStanding,
@@ -23,9 +21,9 @@ import {
 import type { SettingsOf } from "../settings.ts";
 import { emptyShortlist, mergeShortlist, type Shortlist } from "../shortlist.ts";
 import { STREAM } from "../streams.ts";
+import { sdChange, updateCorrelated, updateIndependent } from "./normal-updates.ts";
 
 type Settings = SettingsOf<"cross-entropy" | "ce-abc">;
-type Normals = Pick<SearchDistribution, "mean" | "sd">;
 
 interface State extends Standing {
   distribution: SearchDistribution;
@@ -38,39 +36,18 @@ interface State extends Standing {
 }
 
 const ELITE_SHARE = 0.1;
+const DRAWS_PER_PARAMETER = 20;
+const FEWEST_DRAWS = 100;
+const WORK_PER_PRODUCT = 0.002;
 
-/** The normals after iteration 1, 2, …, whose elite is given as rows of coordinates. */
-export function updateNormals(
-  old: Normals,
-  elite: Float64Array,
-  iteration: number,
-  { meanSmoothing, sdSmoothing, sdMemory }: Settings,
-): Normals {
-  const dimension = old.mean.length;
-  const sdWeight = sdSmoothing * (1 - pow(1 - 1 / iteration, sdMemory));
-  const column = new Float64Array(elite.length / dimension);
-  const updated: Normals = { mean: [], sd: [] };
-  for (let at = 0; at < dimension; at++) {
-    for (let row = 0; row < column.length; row++) column[row] = elite[row * dimension + at];
-    updated.mean.push(meanSmoothing * mean(column) + (1 - meanSmoothing) * old.mean[at]);
-    updated.sd.push(sdWeight * Math.sqrt(variance(column)) + (1 - sdWeight) * old.sd[at]);
-  }
-  return updated;
-}
-
-/** The root mean square change of the sds, in units of their tolerance. The search stops at 1 or less. */
-export function sdChange(
-  old: readonly number[],
-  updated: readonly number[],
-  { absolute, relative }: { absolute: number; relative: number },
-): number {
-  const changes = updated.map((sd, at) => (sd - old[at]) / (absolute + (relative * (sd + old[at])) / 2) || 0);
-  return Math.sqrt(mean(changes.map(square)));
+export function drawsPerIteration({ population }: Settings, dimension: number): number {
+  return population ?? Math.max(FEWEST_DRAWS, DRAWS_PER_PARAMETER * dimension);
 }
 
 export function crossEntropy(problem: Problem, settings: Settings): Computation<Outcome> {
-  const { population, sdTolerance, maxIterations } = settings;
+  const { independent, sdTolerance, maxIterations } = settings;
   const dimension = problem.names.length;
+  const population = drawsPerIteration(settings, dimension);
   const eliteSize = settings.elite ?? Math.max(2, Math.round(ELITE_SHARE * population));
   if (eliteSize >= population) {
     const message = `method.elite is ${eliteSize}; it must be below the population of ${population}.`;
@@ -82,7 +59,7 @@ export function crossEntropy(problem: Problem, settings: Settings): Computation<
     count: number,
     indexOf: (row: number) => number,
   ): Float64Array {
-    const prior = truncatedNormalPrior(problem, distribution.mean, distribution.sd);
+    const prior = searchPrior(problem, distribution);
     const points = new Float64Array(count * dimension);
     for (let row = 0; row < count; row++) {
       prior(new Random(problem.seed, STREAM.crossEntropy, iterations, indexOf(row)), points, row * dimension);
@@ -97,7 +74,10 @@ export function crossEntropy(problem: Problem, settings: Settings): Computation<
     if (count < 2) return false;
     const old = state.distribution;
     const elite = drawPoints(state, count, (row) => indexes[row]);
-    state.distribution = { ...old, ...updateNormals(old, elite, state.iterations + 1, settings) };
+    const updated = independent
+      ? updateIndependent(old, elite, state.iterations + 1, settings)
+      : updateCorrelated(old, elite, settings);
+    state.distribution = { ...old, ...updated };
     if (sdTolerance) return sdChange(old.sd, state.distribution.sd, sdTolerance) <= 1;
     // Against the best ever, so that an elite on a plateau above it does not count as agreeing.
     const spread = losses[count - 1] - state.objective;
@@ -126,7 +106,9 @@ export function crossEntropy(problem: Problem, settings: Settings): Computation<
       const count = Math.min(ROUND_POINTS, population - state.cursor);
       return { batch: problem.loss, count, points: drawPoints(state, count, (row) => state.cursor + row) };
     },
-    tell(state, round, losses) {
+    tell(state, round, losses, budget) {
+      // Each correlated draw, and its part in the update, is a pass over a triangle of the covariance.
+      if (!independent) budget.spend(WORK_PER_PRODUCT * round.points.length * dimension);
       takeBest(state, round, losses);
       if (state.ending) {
         state.distribution.objective = losses[0];

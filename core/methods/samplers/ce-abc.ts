@@ -4,20 +4,17 @@ import { mapResult, sequence } from "../../steps/combinators.ts";
 import type { Computation } from "../../steps/computation.ts";
 import { crossEntropy } from "../optimisers/cross-entropy.ts";
 import { followedBy } from "../outcomes.ts";
-import { truncatedNormalPrior } from "../priors.ts";
+import { searchPrior } from "../priors.ts";
 import type { Outcome, Problem, SearchDistribution } from "../problem.ts";
 import type { SettingsOf } from "../settings.ts";
 import { rejectionSampling } from "./abc.ts";
 
 export function ceAbc(problem: Problem, settings: SettingsOf<"ce-abc">): Computation<Outcome> {
   return sequence(crossEntropy(problem, settings), (searched) => {
-    const { mean, sd } = searched.distribution as SearchDistribution;
-    return mapResult(
-      rejectionSampling(problem, settings, truncatedNormalPrior(problem, mean, sd)),
-      (sampled) => ({
-        ...followedBy(searched, sampled, true),
-        converged: searched.converged && sampled.converged,
-      }),
-    );
+    const prior = searchPrior(problem, searched.distribution as SearchDistribution);
+    return mapResult(rejectionSampling(problem, settings, prior), (sampled) => ({
+      ...followedBy(searched, sampled, true),
+      converged: searched.converged && sampled.converged,
+    }));
   });
 }
