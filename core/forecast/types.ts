@@ -63,6 +63,8 @@ export interface ForecastResult {
   location?: string;
   /** The name of what is forecast, for the hubverse CSV. */
   target?: string;
+  /** The date from which the hubverse CSV counts horizons, if one was given. */
+  referenceDate?: string;
   /** The step of the series that was given. */
   step: Step;
   /** What each value of `observed`, `forecast` and `baseline` totals: a week if `weeksEnding` was given. */

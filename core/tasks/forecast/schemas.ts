@@ -82,6 +82,9 @@ export const forecastInputSchema = z.strictObject({
     .max(200)
     .optional()
     .describe('The target\'s name in the hubverse CSV, such as "wk inc flu hosp".'),
+  referenceDate: dateSchema
+    .optional()
+    .describe("The date of horizon 0 in the hubverse CSV. Default: the last date with data."),
   seed: seedSchema,
 });
 
@@ -94,6 +97,7 @@ const forecastPoints = z.array(z.object({ date: dateSchema, ...spread }));
 export const forecastResultSchema = z.object({
   location: z.string().optional(),
   target: z.string().optional(),
+  referenceDate: dateSchema.optional(),
   step: stepSchema.describe("The step of the series that was given."),
   period: stepSchema.describe("What each value of observed, forecast and baseline totals."),
   lastDate: dateSchema.describe("The last date with data."),

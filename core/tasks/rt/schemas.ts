@@ -1,6 +1,8 @@
 import * as z from "zod";
 import { LIMITS } from "../../base/limits.ts";
-import { dateSchema, levelsSchema, notesSchema, pointsSchema, stepSchema } from "../schemas.ts";
+import { DEFAULT_RT_LEVELS, DEFAULT_RT_PRIOR } from "../../forecast/rt/cori.ts";
+import { dateSchema, levelsSchema, notesSchema, stepSchema } from "../schemas.ts";
+import { seriesFields } from "../series/file.ts";
 
 const LONGEST_SERIAL_INTERVAL = 365;
 const days = z.number().max(LONGEST_SERIAL_INTERVAL);
@@ -19,8 +21,7 @@ export const serialIntervalSchema = z
   );
 
 export const rtInputSchema = z.strictObject({
-  series: pointsSchema.describe("New counts per day or week. A date left out is missing."),
-  step: stepSchema.optional().describe("Whether the counts are daily or weekly. Default: from the dates."),
+  ...seriesFields,
   serialInterval: serialIntervalSchema,
   window: z
     .int()
@@ -30,11 +31,9 @@ export const rtInputSchema = z.strictObject({
     .describe("Steps over which Rt is taken as constant. Default: 7 days, or 1 week."),
   prior: z
     .strictObject({ mean: z.number().min(0.01).max(100), sd: z.number().min(0.01).max(100) })
-    .default({ mean: 5, sd: 5 })
+    .default(DEFAULT_RT_PRIOR)
     .describe("The gamma prior of Rt."),
-  levels: levelsSchema
-    .default([0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975])
-    .describe("The quantile levels to report."),
+  levels: levelsSchema.default(DEFAULT_RT_LEVELS).describe("The quantile levels to report."),
 });
 
 export const rtSeriesSchema = z.object({

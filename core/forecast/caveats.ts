@@ -1,0 +1,144 @@
+/** The notes of a forecast: what was repaired, and why it may mislead. */
+
+import { type Note, note, warning } from "../base/notes.ts";
+import { formatNumber } from "../base/tables.ts";
+import { maximum, sum } from "../math/summary.ts";
+import { daysPerStep, isoFromDay, DAYS_PER_WEEK as WEEK } from "../series/calendar.ts";
+import { dayAt } from "../series/regular.ts";
+import type { RegularSeries } from "../series/types.ts";
+import type { History } from "./data/history.ts";
+import type { Fault } from "./data/repair.ts";
+import { MODEL_WEEKS } from "./model/distribution.ts";
+import type { Periods } from "./paths/periods.ts";
+
+const LISTED_DATES = 3;
+/** Repairs older than this hardly touch the forecast, and are not reported. */
+const RECENT_WEEKS = 12;
+/** Under five a week, Poisson noise is as large as a fast epidemic's weekly growth. */
+const FEW_CASES_IN_FOUR_WEEKS = 20;
+/** The filter and the trend need about this long to settle. */
+const SHORT_WEEKS = 8;
+/** With less, the series may not hold a whole wave. */
+const LIMITED_WEEKS = 26;
+const LONG_GAP_DAYS = 14;
+
+/** The newest few of rising day numbers, as text. */
+export function listDates(days: readonly number[]): string {
+  const listed = days.slice(-LISTED_DATES).map(isoFromDay).join(", ");
+  return days.length > LISTED_DATES ? `${listed} and ${days.length - LISTED_DATES} earlier` : listed;
+}
+
+function repairNotes({ series, faults, lastDay }: History): Note[] {
+  const recent = (kind: Fault): number[] =>
+    [...faults]
+      .filter(([, fault]) => fault === kind)
+      .map(([position]) => dayAt(series, position))
+      .filter((day) => day > lastDay - RECENT_WEEKS * WEEK);
+  const wordings: Record<Fault, (dates: string) => Note> = {
+    missing: (dates) =>
+      note(
+        "missing-values",
+        `Missing counts (${dates}) were estimated from those around them, not taken as zeros.`,
+      ),
+    negative: (dates) =>
+      note(
+        "negative-values",
+        `Negative counts (${dates}) were taken for corrections and replaced with estimates.`,
+      ),
+    backlog: (dates) =>
+      warning(
+        "backlog",
+        `A count far above those around it (${dates}) was taken for a backlog and replaced with an estimate. If the surge is real, the forecast is too low.`,
+      ),
+    late: (dates) =>
+      warning(
+        "late-reports",
+        `The newest counts (${dates}) are far below the usual, so they were taken for late reports and replaced with estimates. If they are final, the forecast is too high.`,
+      ),
+  };
+  return Object.entries(wordings).flatMap(([kind, word]) => {
+    const days = recent(kind as Fault);
+    return days.length > 0 ? [word(listDates(days))] : [];
+  });
+}
+
+function gapNotes({ series, faults, lastDay }: History): Note[] {
+  let run = 0;
+  let newest: { days: number; end: number } | undefined;
+  for (let position = 0; position < series.values.length; position++) {
+    run = faults.get(position) === "missing" ? run + daysPerStep(series.step) : 0;
+    if (run >= LONG_GAP_DAYS) newest = { days: run, end: dayAt(series, position) };
+  }
+  if (!newest) return [];
+  const message = `There is no data for ${newest.days} days up to ${isoFromDay(newest.end)}. The gap was bridged smoothly, so a wave within it is not known.`;
+  return [
+    newest.end > lastDay - RECENT_WEEKS * WEEK ? warning("long-gap", message) : note("long-gap", message),
+  ];
+}
+
+function sizeNotes({ weeks, scale, wholeNumbers }: History, population?: number): Note[] {
+  const notes: Note[] = [];
+  const recentWeeks = weeks.subarray(-MODEL_WEEKS);
+  const recentCases = sum(recentWeeks) / scale;
+  if (recentCases < FEW_CASES_IN_FOUR_WEEKS && scale === 1) {
+    const message = `The last ${recentWeeks.length * WEEK} days total only ${formatNumber(recentCases)}. Chance dominates such counts: growth and Rt say little, and one cluster can pass the upper limit.`;
+    notes.push(warning("few-cases", message));
+  }
+  const length = `The series has ${weeks.length} whole week${weeks.length === 1 ? "" : "s"}`;
+  if (weeks.length < SHORT_WEEKS) {
+    const message = `${length}, too few to know its trend or noise well. Give earlier data if there is any.`;
+    notes.push(warning("short-history", message));
+  } else if (weeks.length < LIMITED_WEEKS) {
+    const message = `${length}. Earlier waves tell where this one may turn, so give earlier data if there is any.`;
+    notes.push(note("short-history", message));
+  }
+  if (!wholeNumbers) {
+    const message =
+      "Some values are not whole numbers. The forecaster was tested on counts; for rates or averages its ranges are less sure, and totals may mean nothing.";
+    notes.push(warning("non-integer", message));
+  }
+  if (population !== undefined && maximum(recentWeeks) / scale > population) {
+    const message = `A recent week's count is above the population of ${formatNumber(population)}, which caps the forecast. Check both.`;
+    notes.push(warning("population-exceeded", message));
+  }
+  return notes;
+}
+
+function reachNotes(
+  reported: RegularSeries,
+  { lastDay, series }: History,
+  { length, ends }: Periods,
+): Note[] {
+  const notes: Note[] = [];
+  const unreported = dayAt(reported, reported.values.length - 1) - lastDay;
+  const skipped = ends[0] - length;
+  if (unreported > 0 || skipped >= WEEK) {
+    const reference = unreported >= skipped ? "the series ends" : "the first week asked for";
+    const message = `The last count is of ${isoFromDay(lastDay)}, ${Math.max(unreported, skipped)} days before ${reference}. The forecast runs from that date; newer data would narrow it.`;
+    notes.push(warning("stale-data", message));
+  }
+  if (ends[ends.length - 1] > MODEL_WEEKS * WEEK) {
+    const message = `Skill was measured up to ${MODEL_WEEKS} weeks ahead. After ${isoFromDay(lastDay + MODEL_WEEKS * WEEK)} the forecast levels off and widens, and cannot foresee a new wave.`;
+    notes.push(warning("long-horizon", message));
+  }
+  if (series.step === "week" && ends.some((end) => end % WEEK !== 0)) {
+    const message =
+      "weeksEnding falls on another weekday than the data's weeks, so weeks were spread smoothly over their days.";
+    notes.push(note("weekly-data", message));
+  }
+  return notes;
+}
+
+export function caveatsOf(
+  reported: RegularSeries,
+  history: History,
+  periods: Periods,
+  population?: number,
+): Note[] {
+  return [
+    ...sizeNotes(history, population),
+    ...reachNotes(reported, history, periods),
+    ...gapNotes(history),
+    ...repairNotes(history),
+  ];
+}

@@ -1,0 +1,153 @@
+/** Mends what reporting does to counts: gaps, negative corrections, backlog dumps and late reports. */
+
+import { expm1, log1p } from "../../math/elementary.ts";
+import { DAYS_PER_WEEK as WEEK } from "../../series/calendar.ts";
+
+export type Fault = "missing" | "negative" | "backlog" | "late";
+
+export interface Repaired {
+  values: Float64Array;
+  /** By position, why a value was replaced with an estimate. */
+  faults: Map<number, Fault>;
+}
+
+/** A count is a backlog when it is this many times anything near it, plus a margin that spares small counts. */
+const BACKLOG_RATIO = 3;
+const BACKLOG_MARGIN = 10;
+/** A zero is a late report when the same weekday had this many in both weeks before: a 1% chance by Poisson. */
+const USUALLY_REPORTED = 5;
+/** The day after a gap includes the gap when it exceeds a usual day by this share of the gap's usual total. */
+const CARRIED_SHARE = 0.6;
+
+/** The mean of the values present within `reach` days of `day`, that day aside. NaN if there are none. */
+function meanAround(values: Float64Array, day: number, reach: number): number {
+  let total = 0;
+  let count = 0;
+  for (let other = Math.max(0, day - reach); other <= day + reach; other++) {
+    if (other === day || !(values[other] >= 0)) continue;
+    total += values[other];
+    count++;
+  }
+  return total / count;
+}
+
+/** Days that were reported together with the next are zeros: estimating them would count them twice. */
+function zeroCarriedGaps(values: Float64Array): void {
+  let gap = 0;
+  for (let day = 0; day < values.length; day++) {
+    if (Number.isNaN(values[day])) {
+      gap++;
+      continue;
+    }
+    if (gap > 0 && gap < WEEK) {
+      const usual = meanAround(values, day, WEEK - 1);
+      const excess = values[day] - usual;
+      if (excess > Math.max(CARRIED_SHARE * gap * usual, 3 * Math.sqrt(usual + 1)))
+        values.fill(0, day - gap, day);
+    }
+    gap = 0;
+  }
+}
+
+/** Judged against the fortnight before and the week after. Each zero just before it allows a day's more. */
+export function isBacklog(values: Float64Array, day: number): boolean {
+  if (day < 2 * WEEK || !(values[day] > BACKLOG_MARGIN)) return false;
+  let zeros = 0;
+  while (zeros < WEEK - 1 && values[day - 1 - zeros] === 0) zeros++;
+  const ceiling = (values[day] - BACKLOG_MARGIN) / (BACKLOG_RATIO + zeros);
+  let compared = 0;
+  for (let other = day - 2 * WEEK; other <= day + WEEK; other++) {
+    if (other === day || !(values[other] >= 0)) continue;
+    if (values[other] >= ceiling) return false;
+    compared++;
+  }
+  return compared >= WEEK;
+}
+
+function lateReports(values: Float64Array): number[] {
+  const late: number[] = [];
+  for (let day = values.length - 1; day >= values.length - WEEK && values[day] === 0; day--) {
+    if (Math.min(values[day - WEEK], values[day - 2 * WEEK]) >= USUALLY_REPORTED) late.push(day);
+  }
+  return late;
+}
+
+/** The count of `donor`, moved by the change in the days around it to the same weekdays around `day`. */
+function carriedOver(values: Float64Array, donor: number, day: number): number {
+  let here = 1;
+  let there = 1;
+  for (let offset = 1 - WEEK; offset < WEEK; offset++) {
+    if (!(values[day + offset] >= 0 && values[donor + offset] >= 0)) continue;
+    here += values[day + offset];
+    there += values[donor + offset];
+  }
+  return (values[donor] * here) / there;
+}
+
+/** Fills the gaps of every `stride`th value on the log scale. `atEdge` serves one with data on one side at most. */
+function fillGaps(
+  values: Float64Array,
+  stride: number,
+  atEdge: (position: number, donor: number | undefined) => number,
+): Float64Array {
+  const filled = values.slice();
+  for (let start = 0; start < stride; start++) {
+    let before: number | undefined;
+    let after = start;
+    for (let position = start; position < values.length; position += stride) {
+      if (!Number.isNaN(values[position])) {
+        before = position;
+        continue;
+      }
+      while (after < values.length && (after < position || Number.isNaN(values[after]))) after += stride;
+      if (before === undefined || after >= values.length) {
+        filled[position] = atEdge(position, after < values.length ? after : before);
+      } else {
+        const share = (position - before) / (after - before);
+        filled[position] = expm1((1 - share) * log1p(values[before]) + share * log1p(values[after]));
+      }
+    }
+  }
+  return filled;
+}
+
+/** Blanks the negative values in place, and lists them with the missing ones. */
+export function blankNegatives(values: Float64Array): Map<number, Fault> {
+  const faults = new Map<number, Fault>();
+  for (let position = 0; position < values.length; position++) {
+    if (values[position] >= 0) continue;
+    faults.set(position, values[position] < 0 ? "negative" : "missing");
+    values[position] = Number.NaN;
+  }
+  return faults;
+}
+
+/** Estimates each missing day from the same weekday, or from its neighbours if that weekday has no data. */
+export function fillDays(values: Float64Array): Float64Array {
+  return fillGaps(values, WEEK, (day, donor) =>
+    donor === undefined ? meanAround(values, day, WEEK - 1) || 0 : carriedOver(values, donor, day),
+  );
+}
+
+export function repairDays(reported: Float64Array): Repaired {
+  const values = reported.slice();
+  zeroCarriedGaps(values);
+  const faults = blankNegatives(values);
+  const discard = (day: number, fault: Fault): void => {
+    faults.set(day, fault);
+    values[day] = Number.NaN;
+  };
+  for (let day = 0; day < values.length; day++) if (isBacklog(values, day)) discard(day, "backlog");
+  for (const day of lateReports(values)) discard(day, "late");
+  return { values: fillDays(values), faults };
+}
+
+export function fillWeeks(values: Float64Array): Float64Array {
+  return fillGaps(values, 1, (_, donor) => (donor === undefined ? 0 : values[donor]));
+}
+
+export function repairWeeks(reported: Float64Array): Repaired {
+  const values = reported.slice();
+  const faults = blankNegatives(values);
+  return { values: fillWeeks(values), faults };
+}

@@ -1,0 +1,147 @@
+/** Whole futures drawn from the weekly distributions. Sums, peaks and days come from these, never from quantiles. */
+
+import { LIMITS } from "../../base/limits.ts";
+import { drawGamma } from "../../math/draws.ts";
+import { clamp, expm1 } from "../../math/elementary.ts";
+import { Random } from "../../math/random.ts";
+import { normalQuantile } from "../../math/special.ts";
+import { DAYS_PER_WEEK as WEEK } from "../../series/calendar.ts";
+import type { History } from "../data/history.ts";
+import { dayShares, spreadWeeks } from "../data/spread-weeks.ts";
+import { type LogQuantiles, quantileAtScore, weekAhead } from "../model/distribution.ts";
+import { STREAMS } from "../streams.ts";
+import { type WeekdayPattern, weekdayPattern } from "./weekdays.ts";
+
+export const PATHS = 500;
+const RANK_SCORES = Array.from({ length: PATHS }, (_, rank) => normalQuantile((rank + 0.5) / PATHS));
+/** A walk is rounded to this many steps per unit, to be sorted in one number with its path's index. */
+const SORT_RESOLUTION = 1e6;
+/** Up to this total, a week's cases are placed one by one. */
+const FEW_CASES = 20;
+
+/** Pólya's urn, which is exactly Dirichlet-multinomial. Overwrites `shares` with the counts. */
+function placeCases(total: number, shares: Float64Array, concentration: number, random: Random): void {
+  const counts = [0, 0, 0, 0, 0, 0, 0];
+  for (let placed = 0; placed < total; placed++) {
+    let left = random.uniform() * (concentration + placed);
+    let day = 0;
+    for (; day < WEEK - 1; day++) {
+      left -= concentration * shares[day] + counts[day];
+      if (left < 0) break;
+    }
+    counts[day]++;
+  }
+  shares.set(counts);
+}
+
+/** A Dirichlet draw with the Dirichlet-multinomial's variance, rounded so that the days still add up. */
+function divideCases(total: number, shares: Float64Array, concentration: number, random: Random): void {
+  const matched = (total * (1 + concentration)) / (total + concentration) - 1;
+  let sum = 0;
+  for (let day = 0; day < WEEK; day++) {
+    shares[day] = drawGamma(random, matched * shares[day]) + Number.MIN_VALUE;
+    sum += shares[day];
+  }
+  let running = random.uniform();
+  let placed = 0;
+  for (let day = 0; day < WEEK; day++) {
+    running += total * (shares[day] / sum);
+    const reached = day === WEEK - 1 ? total : Math.min(total, Math.floor(running));
+    shares[day] = reached - placed;
+    placed = reached;
+  }
+}
+
+/** Draws on demand. What it returns depends on the seed alone, not on the order of asking. */
+export class SamplePaths {
+  private readonly history: History;
+  private readonly outlook: readonly LogQuantiles[];
+  private readonly population: number;
+  private readonly seed: number;
+  private readonly walks = new Float64Array(PATHS);
+  private readonly totals = new Float64Array(PATHS);
+  /** Index 0 is the last observed week. */
+  private readonly weeks: Float64Array[];
+  private readonly days = new Map<number, Float64Array[]>();
+  private pattern?: WeekdayPattern;
+  private observedDays?: Float64Array;
+
+  constructor(history: History, outlook: readonly LogQuantiles[], seed: number, population = Infinity) {
+    this.history = history;
+    this.outlook = outlook;
+    this.seed = seed;
+    this.population = population * history.scale;
+    this.weeks = [new Float64Array(PATHS).fill(history.weeks[history.weeks.length - 1])];
+  }
+
+  /** The exact quantiles of the total of the week `ahead` weeks on, at the levels with these normal scores. */
+  weekQuantiles(ahead: number, scores: readonly number[]): number[] {
+    const quantiles = weekAhead(this.outlook, ahead);
+    const ceiling = Math.min(this.population, LIMITS.count * WEEK);
+    return scores.map((score) => clamp(expm1(quantileAtScore(quantiles, score)), 0, ceiling));
+  }
+
+  /** Each path's total over `length` days, the last of them `end` days after the data. */
+  sumOfDays(end: number, length: number): Float64Array {
+    if (length === WEEK && end > 0 && end % WEEK === 0) return this.week(end / WEEK);
+    const sums = new Float64Array(PATHS);
+    for (let ahead = end - length + 1; ahead <= end; ahead++) {
+      const counts = this.day(ahead);
+      for (let path = 0; path < PATHS; path++) sums[path] += counts[path];
+    }
+    return sums;
+  }
+
+  private week(ahead: number): Float64Array {
+    while (this.weeks.length <= ahead) this.weeks.push(this.drawWeek(this.weeks.length));
+    return this.weeks[ahead];
+  }
+
+  /** The paths rank as Gaussian random walks do, and each takes the week's quantile at its rank. */
+  private drawWeek(ahead: number): Float64Array {
+    const { walks, totals } = this;
+    const random = new Random(this.seed, STREAMS.weeks, ahead);
+    const keys = new Float64Array(PATHS);
+    for (let path = 0; path < PATHS; path++) {
+      walks[path] += random.normal();
+      keys[path] = Math.round(walks[path] * SORT_RESOLUTION) * PATHS + path;
+    }
+    keys.sort();
+    const counts = new Float64Array(PATHS);
+    const byRank = this.weekQuantiles(ahead, RANK_SCORES);
+    for (let rank = 0; rank < PATHS; rank++) {
+      const path = keys[rank] - Math.floor(keys[rank] / PATHS) * PATHS;
+      counts[path] = Math.min(Math.round(byRank[rank]), Math.floor(this.population - totals[path]));
+      totals[path] += counts[path];
+    }
+    return counts;
+  }
+
+  private day(ahead: number): Float64Array {
+    if (ahead <= 0) {
+      const { step, values } = this.history.series;
+      this.observedDays ??= step === "day" ? values : spreadWeeks(values);
+      return new Float64Array(PATHS).fill(this.observedDays[this.observedDays.length - 1 + ahead]);
+    }
+    const week = Math.ceil(ahead / WEEK);
+    const days = this.days.get(week) ?? this.drawDays(week);
+    this.days.set(week, days);
+    return days[(ahead - 1) % WEEK];
+  }
+
+  private drawDays(ahead: number): Float64Array[] {
+    this.pattern ??= weekdayPattern(this.history);
+    const { factors, concentration } = this.pattern;
+    const random = new Random(this.seed, STREAMS.days, ahead);
+    const [before, totals, after] = [this.week(ahead - 1), this.week(ahead), this.week(ahead + 1)];
+    const days = Array.from({ length: WEEK }, () => new Float64Array(PATHS));
+    const shares = new Float64Array(WEEK);
+    for (let path = 0; path < PATHS; path++) {
+      dayShares(before[path], totals[path], after[path], shares, factors);
+      if (totals[path] <= FEW_CASES) placeCases(totals[path], shares, concentration, random);
+      else divideCases(totals[path], shares, concentration, random);
+      for (let day = 0; day < WEEK; day++) days[day][path] = shares[day];
+    }
+    return days;
+  }
+}

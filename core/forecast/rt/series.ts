@@ -1,0 +1,109 @@
+/** Rt over a whole series, with what the data cannot tell. */
+
+import { InputError } from "../../base/errors.ts";
+import { type Note, note, warning } from "../../base/notes.ts";
+import { dayFromIso, daysPerStep, isoFromDay } from "../../series/calendar.ts";
+import { dayAt } from "../../series/regular.ts";
+import type { RegularSeries } from "../../series/types.ts";
+import { forEach, mapResult, once } from "../../steps/combinators.ts";
+import type { Computation } from "../../steps/computation.ts";
+import { listDates } from "../caveats.ts";
+import { blankNegatives, fillDays, fillWeeks, isBacklog } from "../data/repair.ts";
+import type { RtEstimate, RtResult, RtSeries } from "../types.ts";
+import { estimateRt, FEWEST_RT_CASES, type RtSettings } from "./cori.ts";
+import { serialIntervalNotes } from "./serial-interval.ts";
+
+const WINDOWS_PER_PART = 50;
+/** Serial intervals of this many sd above the mean are rare: after that long, cases before the data no longer matter. */
+const LONG_INTERVAL_SDS = 2;
+
+export function rtSeriesOf({ levels, serialInterval }: RtSettings, estimates: RtEstimate[]): RtSeries {
+  const { mean, sd, assumed } = serialInterval;
+  return { levels: [...levels], serialInterval: { mean, sd, assumed }, estimates };
+}
+
+function dataNotes(reported: RegularSeries, { serialInterval }: RtSettings): Note[] {
+  const { values, step } = reported;
+  const datesWhere = (applies: (value: number, position: number) => boolean): number[] =>
+    [...values.keys()].filter((at) => applies(values[at], at)).map((at) => dayAt(reported, at));
+  const notes = serialIntervalNotes(serialInterval);
+  const unusable = datesWhere((value) => !(value >= 0));
+  if (unusable.length > 0) {
+    const message = `Missing or negative counts (${listDates(unusable)}) are left out of their windows, and estimated where they infect later cases.`;
+    notes.push(note("missing-values", message));
+  }
+  const backlogs = step === "day" ? datesWhere((_, day) => isBacklog(values, day)) : [];
+  if (backlogs.length > 0) {
+    const message = `What looks like a backlog (${listDates(backlogs)}) was used as given: Rt is too high for a window after it, then too low. Set it to null to leave it out.`;
+    notes.push(warning("backlog", message));
+  }
+  if (values.some((value) => value % 1 > 0)) {
+    const message =
+      "Some values are not whole numbers. Rt's interval takes them for counts, so for rates or averages its width means nothing.";
+    notes.push(warning("non-integer", message));
+  }
+  if (step === "week") {
+    const message =
+      "Weekly totals were spread smoothly over their days, so changes in Rt within a week are not seen.";
+    notes.push(note("weekly-data", message));
+  }
+  return notes;
+}
+
+function windowNotes(reported: RegularSeries, settings: RtSettings, estimates: RtEstimate[]): Note[] {
+  if (estimates.length === 0) {
+    return [warning("few-cases", "No window has earlier cases to cause its own, so Rt cannot be estimated.")];
+  }
+  const notes: Note[] = [];
+  const sparse = estimates.filter(({ fewCases }) => fewCases);
+  if (sparse.length > 0) {
+    const message = `${sparse.length} of ${estimates.length} windows have fewer than ${FEWEST_RT_CASES} cases and are marked fewCases: there Rt mostly reflects its prior. A longer window helps.`;
+    notes.push(warning("few-cases", message));
+  }
+  const { mean, sd } = settings.serialInterval;
+  const firstReport = dayAt(reported, reported.values.findIndex((value) => value >= 0) - 1) + 1;
+  const settled = firstReport + Math.ceil(mean + LONG_INTERVAL_SDS * sd);
+  if (dayFromIso(estimates[0].from) < settled) {
+    const message = `Rt is too high in windows that start before ${isoFromDay(settled)} if there were cases before the series begins.`;
+    const affectsAll = dayFromIso(estimates[estimates.length - 1].from) < settled;
+    notes.push(affectsAll ? warning("early-windows", message) : note("early-windows", message));
+  }
+  return notes;
+}
+
+export function rtWork(
+  { step }: RegularSeries,
+  { levels, serialInterval, window }: RtSettings,
+  windows: number,
+): number {
+  const products = (windows + window) * daysPerStep(step) * serialInterval.chances.length + windows * window;
+  return windows * (1 + 0.7 * levels.length) + products / 500;
+}
+
+export function rtOverSeries(reported: RegularSeries, settings: RtSettings): Computation<RtResult> {
+  const { step } = reported;
+  const blanked = reported.values.slice();
+  const faults = blankNegatives(blanked);
+  const present = blanked.length - faults.size;
+  if (present <= settings.window) {
+    const message = `Rt needs counts for more ${step}s than its window of ${settings.window}, and the series has ${present}. Give more data or a shorter window.`;
+    throw new InputError("too-short", message, { field: "series" });
+  }
+  // Steps before the first report are not estimated: nothing says that the outbreak had begun.
+  const first = blanked.findIndex((value) => value >= 0);
+  const values = (step === "day" ? fillDays : fillWeeks)(blanked.subarray(first));
+  const series = { step, firstDay: dayAt(reported, first), values };
+  const counted = (position: number): boolean => !faults.has(first + position);
+  const parts = forEach("windows", Math.ceil(values.length / WINDOWS_PER_PART), (part) => {
+    const from = part * WINDOWS_PER_PART;
+    const to = Math.min(from + WINDOWS_PER_PART, values.length);
+    return once("windows", rtWork(series, settings, to - from), () =>
+      estimateRt(series, counted, settings, from, to),
+    );
+  });
+  return mapResult(parts, (results) => {
+    const estimates = results.flat();
+    const notes = [...dataNotes(reported, settings), ...windowNotes(reported, settings, estimates)];
+    return { step, ...rtSeriesOf(settings, estimates), notes };
+  });
+}

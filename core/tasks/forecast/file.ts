@@ -1,0 +1,59 @@
+/** From a data file to the forecast's input: one place or all, with a leading column if one is named. */
+
+import { openSeriesFile, readLocations } from "../../series/read.ts";
+import type { DataFile, SeriesOptions } from "../../series/types.ts";
+import type { Fields, FileContribution } from "../engine/contract.ts";
+
+async function readAllPlaces(
+  file: DataFile,
+  options: SeriesOptions,
+  leadingColumn?: string,
+): Promise<FileContribution> {
+  const { series, notes } = await readLocations(file, options);
+  const leads =
+    leadingColumn === undefined
+      ? []
+      : (await readLocations(file, { ...options, column: leadingColumn })).series;
+  const leadByPlace = new Map(leads.map(({ location, points }) => [location, points]));
+  const locations = series.map(({ location, points }) => ({
+    location,
+    series: points,
+    leading: leadByPlace.get(location),
+  }));
+  // What the reader says of several places is said once; what it says of one is said with its name.
+  const placesByMessage = new Map<string, number>();
+  for (const { message } of series.flatMap((place) => place.notes)) {
+    placesByMessage.set(message, (placesByMessage.get(message) ?? 0) + 1);
+  }
+  const placeNotes = series.flatMap((place) =>
+    place.notes.map((each) =>
+      placesByMessage.get(each.message) === 1
+        ? { ...each, message: `${place.location}: ${each.message}` }
+        : each,
+    ),
+  );
+  const steps = new Set(series.map(({ step }) => step));
+  const step = steps.size === 1 ? series[0].step : undefined;
+  return {
+    fields: {
+      locations,
+      step,
+      series: undefined,
+      ...(leadingColumn !== undefined && { leading: undefined }),
+    },
+    notes: [...notes, ...placeNotes],
+  };
+}
+
+export async function readForecastFile(
+  file: DataFile,
+  options: SeriesOptions,
+  fields: Fields,
+): Promise<FileContribution> {
+  const leadingColumn = typeof fields.leading === "string" ? fields.leading : undefined;
+  if (fields.allLocations === true) return readAllPlaces(file, options, leadingColumn);
+  const opened = await openSeriesFile(file, options);
+  const { points, step, location, notes } = opened.read();
+  const leading = leadingColumn === undefined ? fields.leading : opened.read(leadingColumn).points;
+  return { fields: { series: points, step, location: location ?? fields.location, leading }, notes };
+}

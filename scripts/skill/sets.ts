@@ -1,0 +1,67 @@
+/** The benchmark's sets of real forecasting tasks, from the public data folder. */
+
+import { readdirSync, readFileSync } from "node:fs";
+import { gunzipSync } from "node:zlib";
+import { dayFromIso } from "../../core/series/calendar.ts";
+import type { RegularSeries, Step } from "../../core/series/types.ts";
+import { publicDataPath } from "../public-data.ts";
+
+/** One number per target; null where it was not scored. */
+export type PeerScores = Record<"wis" | "logWis" | "in50" | "in95", (number | null)[]>;
+
+export interface SkillTask {
+  id: string;
+  location: string;
+  /** Tasks with the same key were forecast together: one disease, one date. */
+  round: string;
+  series: RegularSeries;
+  leading?: RegularSeries;
+  population: number | null;
+  targets: string[];
+  observed: (number | null)[];
+  peers: Record<string, PeerScores>;
+}
+
+export interface SkillSet {
+  name: string;
+  baseline: string;
+  /** Absent where no hub existed. */
+  ensemble?: string;
+  tasks: SkillTask[];
+}
+
+const EXTENSION = ".jsonl.gz";
+
+function toSeries(step: Step, stored: { start: string; values: (number | null)[] }): RegularSeries {
+  const values = Float64Array.from(stored.values, (value) => value ?? Number.NaN);
+  return { step, firstDay: dayFromIso(stored.start), values };
+}
+
+export function setNames(): string[] {
+  return readdirSync(publicDataPath("hubs"))
+    .filter((file) => file.endsWith(EXTENSION))
+    .map((file) => file.slice(0, -EXTENSION.length));
+}
+
+export function loadSet(name: string): SkillSet {
+  const text = gunzipSync(readFileSync(publicDataPath("hubs", name + EXTENSION))).toString();
+  const [head, ...stored] = text
+    .trim()
+    .split("\n")
+    .map((line) => JSON.parse(line));
+  const tasks = stored.map(
+    ({ id, step, population, targets, observed, peers, tags = [], leading, ...series }): SkillTask => ({
+      id,
+      location: id.split("/")[1],
+      round: [targets[0], step, ...tags.filter((tag: string) => tag !== "rising")].join(" "),
+      series: toSeries(step, series),
+      leading: leading && toSeries(step, leading),
+      population,
+      targets,
+      observed,
+      peers,
+    }),
+  );
+  const ensemble = head.peers.find((peer: string) => /(FluSight|hub)-ensemble/i.test(peer));
+  return { name, baseline: head.baseline, ensemble, tasks };
+}
