@@ -46,6 +46,10 @@ export const declarationSchema = z.strictObject({
   startTime: expression.optional().describe("The time of the initial state (default 0)."),
   population: z.string().optional().describe("The parameter that the population option sets (default N)."),
   fit: z.array(z.string()).max(LIMITS.fittedParameters).optional().describe("What is fitted by default."),
+  transmission: z
+    .string()
+    .optional()
+    .describe("The parameter that scales transmission, which a filter lets drift."),
   onset: z
     .strictObject({ amplitude: z.string(), growthRate: z.string(), offset: z.string().optional() })
     .optional()
@@ -57,7 +61,10 @@ export const modelFields = {
   model: z
     .union([z.string(), declarationSchema])
     .describe("A built-in model's name, such as sir or seir, or a declaration."),
-  parameters: z.record(z.string(), z.number()).optional().describe("Values in place of the model's defaults."),
+  parameters: z
+    .record(z.string(), z.number())
+    .optional()
+    .describe("Values in place of the model's defaults."),
   population: z.number().gt(0).max(LIMITS.count).optional().describe("The size of the population."),
   curves: curvesSchema
     .optional()

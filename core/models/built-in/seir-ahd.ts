@@ -1,0 +1,60 @@
+import type { Declaration } from "../schema.ts";
+import { days, perDay, population, ratio, seedPeople, share } from "./parameters.ts";
+
+export const seirAhd: Declaration = {
+  name: "seir-ahd",
+  description:
+    "SEIR with asymptomatic, hospitalised and dead people, and a smooth switch in transmission (Cunha, Barton and Ritto 2023). N is the living population.",
+  parameters: {
+    beta0: perDay(1 / 7, [1 / 14, 1 / 2], "transmission rate before the switch"),
+    alpha: perDay(1 / 5, [1 / 10, 1 / 2], "rate at which the exposed become infectious"),
+    fE: share(0.8, [0.7, 0.9], "share of infections with symptoms"),
+    gamma: perDay(1 / 14, [1 / 21, 1 / 7], "recovery rate"),
+    rho: perDay(1 / 700, [1 / 2100, 1 / 100], "rate of admission of the symptomatic"),
+    delta: perDay(1 / 14_000, [1 / 21_000, 1 / 100], "death rate of the symptomatic"),
+    kappaA: ratio(0.001, [0.0005, 0.005], "death rate of the asymptomatic, relative to delta"),
+    kappaH: ratio(0.05, [0.01, 0.1], "death rate of the hospitalised, relative to delta"),
+    epsilonH: ratio(0.2, [0.1, 0.5], "relative infectiousness of the hospitalised"),
+    betaInf: perDay(1 / 7, [1 / 14, 1 / 2], "transmission rate after the switch"),
+    eta: perDay(5, [0, 10], "steepness of the switch"),
+    tBeta: days(60, [0, 120], "time of the switch"),
+    N0: population(5_500_000, "population at the start"),
+    E0: seedPeople(1, [0.1, "0.1 * N0"], "exposed people at the start"),
+  },
+  curves: { beta: { name: "tanh", levels: ["beta0", "betaInf"], times: ["tBeta"], steepness: ["eta"] } },
+  states: { S: "N0 - E0", E: "E0", I: 0, A: 0, H: 0, R: 0, D: 0, N: "N0" },
+  define: {
+    onset: "fE * alpha * E",
+    admission: "rho * I",
+    deathI: "delta * I",
+    deathA: "kappaA * delta * A",
+    deathH: "kappaH * delta * H",
+    death: "deathI + deathA + deathH",
+    leavingI: "gamma + rho + delta",
+    infectiousDays:
+      "fE / leavingI * (1 + epsilonH * rho / (gamma + kappaH * delta)) + (1 - fE) / (gamma + kappaA * delta)",
+  },
+  flows: [
+    { from: "S", to: "E", rate: "beta * S * (I + A + epsilonH * H) / N" },
+    { from: "E", to: "I", rate: "onset" },
+    { from: "E", to: "A", rate: "(1 - fE) * alpha * E" },
+    { from: "I", to: "H", rate: "admission" },
+    { from: "I", to: "R", rate: "gamma * I" },
+    { from: "A", to: "R", rate: "gamma * A" },
+    { from: "H", to: "R", rate: "gamma * H" },
+    { from: "I", to: "D", rate: "deathI" },
+    { from: "A", to: "D", rate: "deathA" },
+    { from: "H", to: "D", rate: "deathH" },
+    { from: "N", rate: "death" },
+  ],
+  outputs: {
+    hospitalised: { level: "H", meaning: "people in hospital" },
+    deaths: { flow: "death", meaning: "new deaths" },
+    admissions: { flow: "admission", meaning: "new admissions to hospital" },
+    cases: { flow: "onset", meaning: "new symptomatic cases" },
+  },
+  reproductionNumber: "beta * infectiousDays * S / N",
+  population: "N0",
+  transmission: "beta",
+  fit: ["beta", "alpha", "fE", "gamma", "rho", "delta", "kappaA", "kappaH", "epsilonH"],
+};

@@ -1,0 +1,199 @@
+/** Expands a curve into its coefficients, which are ordinary parameters, and the arithmetic that joins them. */
+
+import { quote } from "../base/names.ts";
+import { dayFromIso } from "../series/calendar.ts";
+import type { CurveOf, CurveSettings } from "./curve-schema.ts";
+import { modelError } from "./errors.ts";
+import { type NodeId, Tier } from "./graph.ts";
+import type { Expression, ParameterDeclaration } from "./schema.ts";
+import type { Scope } from "./scope.ts";
+import { buildSpline } from "./spline.ts";
+import type { ModelContext } from "./types.ts";
+
+const DEFAULT_DECAY_RATE = 0.01;
+const DEFAULT_STEEPNESS = 0.5;
+const DEFAULT_SPLINE_SIZE = 4;
+const DEFAULT_SPLINE_DEGREE = 3;
+/** How far a fit may move a curve's time by default, in days. */
+const TIME_SLACK = 30;
+const LOOKS_LIKE_DATE = /^\d{4}-\d{1,2}-\d{1,2}$/;
+
+export interface ParameterSource extends ParameterDeclaration {
+  name: string;
+  /** Other names under which a request may set it: a level left unsaid follows its curve's parameter. */
+  follows?: string[];
+}
+
+/** A date becomes a time; any other text is left as it is. */
+export function timeOf(time: Expression, startDay: number | undefined, field: string): Expression {
+  if (typeof time === "number" || !LOOKS_LIKE_DATE.test(time)) return time;
+  const day = dayFromIso(time);
+  if (Number.isNaN(day))
+    throw modelError("bad-date", field, `${quote(time)} is not a date written as YYYY-MM-DD.`);
+  if (startDay !== undefined) return day - startDay;
+  throw modelError(
+    "start-needed",
+    field,
+    "a date needs start, the date of t = 0. Give that, or a number of days.",
+  );
+}
+
+/** As `timeOf`, where an expression is not allowed. */
+export function fixedTimeOf(time: Expression, startDay: number | undefined, field: string): number {
+  const value = timeOf(time, startDay, field);
+  if (typeof value === "number") return value;
+  throw modelError("bad-date", field, `${quote(value)} must be a number of days, or a date as YYYY-MM-DD.`);
+}
+
+export interface CurvePlace {
+  name: string;
+  field: string;
+  /** The parameter that the curve replaces, which lends its value, unit and bounds to the levels. */
+  base?: ParameterSource;
+  context: ModelContext;
+}
+
+export class Curve {
+  /** The parameters that it adds to the model. */
+  readonly parameters: ParameterSource[] = [];
+  /** The coefficients that a fit moves when the curve is named. */
+  readonly fitted: string[] = [];
+  readonly build: (scope: Scope) => NodeId;
+  readonly #place: CurvePlace;
+
+  constructor(settings: Exclude<CurveSettings, { name: "constant" }>, place: CurvePlace) {
+    this.#place = place;
+    if (settings.name === "decay") this.build = this.#decay(settings);
+    else if (settings.name === "spline") this.build = this.#spline(settings);
+    else this.build = this.#steps(settings);
+  }
+
+  #decay({ initial, rate = DEFAULT_DECAY_RATE, from = 0, final }: CurveOf<"decay">): Curve["build"] {
+    const terms = [
+      this.#level("initial", initial),
+      final === undefined ? 0 : this.#level("final", final),
+      this.#coefficient("rate", rate, { meaning: "rate of decay", unit: "per day", bounds: [0, 0.5] }),
+      this.#time("from", from, false),
+    ];
+    return (scope) => {
+      const { graph } = scope;
+      const [first, last, speed, start] = this.#lower(scope, terms);
+      const lead = graph.apply("min", graph.apply("subtract", start, graph.leaf("time")), graph.literal(0));
+      const remaining = graph.apply("exp", graph.apply("multiply", speed, lead));
+      return graph.apply(
+        "add",
+        last,
+        graph.apply("multiply", graph.apply("subtract", first, last), remaining),
+      );
+    };
+  }
+
+  #steps(settings: CurveOf<"tanh" | "piecewise">): Curve["build"] {
+    const isSmooth = settings.name === "tanh";
+    const count = settings.times.length;
+    this.#checkLength("levels", settings.levels, count + 1);
+    const levels = Array.from({ length: count + 1 }, (_, index) =>
+      this.#level(`level${index}`, settings.levels?.[index]),
+    );
+    const times = settings.times.map((time, index) => this.#time(`time${index + 1}`, time, isSmooth));
+    this.#checkOrder(settings.times);
+    if (!isSmooth) {
+      return (scope) => {
+        const jumps = this.#lower(scope, times);
+        return this.#lower(scope, levels).reduce((before, level, index) =>
+          scope.graph.switchAt(jumps[index - 1], level, before),
+        );
+      };
+    }
+    this.#checkLength("steepness", settings.steepness, count);
+    const steepness = times.map((_, index) =>
+      this.#coefficient(`steepness${index + 1}`, settings.steepness?.[index] ?? DEFAULT_STEEPNESS, {
+        meaning: "steepness of a step",
+        unit: "per day",
+        bounds: [0, 10],
+      }),
+    );
+    return (scope) =>
+      tanhSteps(scope, ...[levels, times, steepness].map((terms) => this.#lower(scope, terms)));
+  }
+
+  #spline(settings: CurveOf<"spline">): Curve["build"] {
+    const { field, context } = this.#place;
+    const { coefficients = DEFAULT_SPLINE_SIZE, basis = "clamped" } = settings;
+    const given =
+      typeof coefficients === "number" ? Array.from<undefined>({ length: coefficients }) : coefficients;
+    const degree = settings.degree ?? Math.min(DEFAULT_SPLINE_DEGREE, given.length - 1);
+    if (given.length <= degree) {
+      throw modelError(
+        "bad-curve",
+        field,
+        `a spline of degree ${degree} needs at least ${degree + 1} coefficients.`,
+      );
+    }
+    const from = fixedTimeOf(settings.from ?? 0, context.startDay, `${field}.from`);
+    const to = fixedTimeOf(settings.to ?? context.endTime ?? from, context.startDay, `${field}.to`);
+    if (!(to > from))
+      throw modelError("bad-curve", field, "a spline needs a to that is later than its from.");
+    const terms = given.map((value, index) => this.#level(`c${index + 1}`, value));
+    return (scope) => buildSpline(scope.graph, { degree, from, to, basis }, this.#lower(scope, terms));
+  }
+
+  /** A number becomes a new parameter; text stands for itself. */
+  #coefficient(suffix: string, value: Expression, about: Partial<ParameterSource>, isFitted = true): string {
+    const name = typeof value === "string" ? value : `${this.#place.name}.${suffix}`;
+    if (typeof value === "number") this.parameters.push({ ...about, name, value });
+    if (isFitted) this.fitted.push(name);
+    return name;
+  }
+
+  #level(suffix: string, value: Expression | undefined): string {
+    const { name, field, base } = this.#place;
+    if (value !== undefined) return this.#coefficient(suffix, value, { ...base, follows: undefined });
+    if (base) return this.#coefficient(suffix, base.value, { ...base, follows: [name, base.name] });
+    throw modelError(
+      "bad-curve",
+      field,
+      `${quote(name)} has no value of its own, so give the curve's values.`,
+    );
+  }
+
+  #time(suffix: string, time: Expression, isFitted: boolean): string {
+    const value = timeOf(time, this.#place.context.startDay, this.#place.field);
+    const bounds = typeof value === "number" ? [value - TIME_SLACK, value + TIME_SLACK] : undefined;
+    return this.#coefficient(suffix, value, { meaning: "time of a change", unit: "days", bounds }, isFitted);
+  }
+
+  #lower(scope: Scope, terms: Expression[]): NodeId[] {
+    return terms.map((term) => scope.lowerWithin(Tier.time, term, this.#place.field));
+  }
+
+  #checkLength(what: string, given: unknown[] | undefined, wanted: number): void {
+    if (given === undefined || given.length === wanted) return;
+    const fault = `these times need ${wanted} values of ${what}, not ${given.length}.`;
+    throw modelError("bad-curve", `${this.#place.field}.${what}`, fault);
+  }
+
+  #checkOrder(given: Expression[]): void {
+    const { field, context } = this.#place;
+    const times = given
+      .map((time) => timeOf(time, context.startDay, field))
+      .filter((time) => typeof time === "number");
+    if (times.every((time, index) => index === 0 || time > times[index - 1])) return;
+    throw modelError("bad-curve", `${field}.times`, "list the times in increasing order.");
+  }
+}
+
+/** Each step adds (next level - level) / 2 * (1 + tanh(steepness * (t - time) / 2)). */
+function tanhSteps({ graph }: Scope, ...[levels, times, steepness]: NodeId[][]): NodeId {
+  const half = (id: NodeId): NodeId => graph.apply("multiply", id, graph.literal(0.5));
+  return times.reduce((total, time, index) => {
+    const elapsed = graph.apply("subtract", graph.leaf("time"), time);
+    const swing = graph.apply("tanh", graph.apply("multiply", half(steepness[index]), elapsed));
+    const halfRise = half(graph.apply("subtract", levels[index + 1], levels[index]));
+    return graph.apply(
+      "add",
+      graph.apply("multiply", halfRise, graph.apply("add", swing, graph.literal(1))),
+      total,
+    );
+  }, levels[0]);
+}

@@ -1,0 +1,46 @@
+/** The built-in models as GET /v1/models lists them. */
+
+import * as z from "zod";
+import { BUILT_IN_MODELS } from "./built-in/index.ts";
+import { resolveModel } from "./resolve.ts";
+import { declarationSchema } from "./schema.ts";
+
+export const modelDescriptionSchema = z.object({
+  name: z.string(),
+  description: z.string().optional(),
+  parameters: z.array(
+    z.object({
+      name: z.string(),
+      meaning: z.string().optional(),
+      unit: z.string().optional(),
+      default: z.number(),
+      bounds: z.array(z.number()).length(2).optional().describe("A fit's default range, at the defaults."),
+      scale: z.enum(["linear", "log"]),
+    }),
+  ),
+  states: z.array(z.string()),
+  outputs: z.array(
+    z.object({ name: z.string(), kind: z.enum(["level", "flow"]), meaning: z.string().optional() }),
+  ),
+  fit: z.array(z.string()).describe("The parameters that are fitted by default."),
+  population: z.string().optional().describe("The parameter that the population option sets."),
+  declaration: declarationSchema.describe("The model itself, which can be edited and sent as `model`."),
+});
+
+export type ModelDescription = z.output<typeof modelDescriptionSchema>;
+
+export function describeModels(): ModelDescription[] {
+  return [...BUILT_IN_MODELS].map(([name, declaration]) => {
+    const model = resolveModel({ model: name });
+    return {
+      name,
+      description: declaration.description,
+      parameters: model.parameters.map(({ value, ...parameter }) => ({ ...parameter, default: value })),
+      states: [...model.states],
+      outputs: model.outputs.map(({ name, kind, meaning }) => ({ name, kind, meaning })),
+      fit: [...model.defaultFit],
+      population: model.population,
+      declaration: structuredClone(declaration),
+    };
+  });
+}

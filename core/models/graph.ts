@@ -1,0 +1,143 @@
+/** A model's arithmetic as a flat list of operations. Each comes after its operands, and none is repeated. */
+
+import { InputError } from "../base/errors.ts";
+import { LIMITS } from "../base/limits.ts";
+import { cos, exp, log, pow, sin, tanh } from "../math/elementary.ts";
+
+export const OPERATIONS = {
+  add: (a: number, b: number) => a + b,
+  subtract: (a: number, b: number) => a - b,
+  multiply: (a: number, b: number) => a * b,
+  divide: (a: number, b: number) => a / b,
+  min: Math.min,
+  max: Math.max,
+  select: (test: number, unlessNegative: number, otherwise: number) =>
+    test >= 0 ? unlessNegative : otherwise,
+  sqrt: Math.sqrt,
+  exp,
+  log,
+  pow,
+  sin,
+  cos,
+  tanh,
+} satisfies Record<string, (...operands: number[]) => number>;
+
+export type Operation = keyof typeof OPERATIONS;
+
+/** How often a value changes. `segment` values change only when a step starts at a curve's jump or knot. */
+export const Tier = { constant: 0, segment: 1, time: 2, state: 3 } as const;
+
+const LEAF_TIERS = {
+  literal: Tier.constant,
+  parameter: Tier.constant,
+  /** The time at which the step began, so that all of a step's stages are on one side of a jump. */
+  stepStart: Tier.segment,
+  time: Tier.time,
+  state: Tier.state,
+};
+
+type Leaf = keyof typeof LEAF_TIERS;
+
+/** An index into `Graph.nodes`. */
+export type NodeId = number;
+
+export interface GraphNode {
+  kind: Operation | Leaf;
+  operands: NodeId[];
+  /** A literal's value, or the index of a parameter or state. */
+  value: number;
+  tier: number;
+}
+
+export class Graph {
+  readonly nodes: GraphNode[];
+  readonly #ids: Map<string, NodeId>;
+
+  /** A copy of `source` can grow without changing it. */
+  constructor(source?: Graph) {
+    this.nodes = source ? [...source.nodes] : [];
+    this.#ids = new Map(source ? source.#ids : []);
+  }
+
+  leaf(kind: Leaf, value = 0): NodeId {
+    return this.#intern(`${kind} ${value}`, { kind, operands: [], value, tier: LEAF_TIERS[kind] });
+  }
+
+  literal(value: number): NodeId {
+    return this.leaf("literal", value);
+  }
+
+  literalValue(id: NodeId): number | undefined {
+    const { kind, value } = this.nodes[id];
+    return kind === "literal" ? value : undefined;
+  }
+
+  apply(kind: Operation, ...operands: NodeId[]): NodeId {
+    const known = operands.map((id) => this.literalValue(id));
+    if (!known.includes(undefined)) return this.literal(compute(kind, known as number[]));
+    const [first, second] = known;
+    if (second === 0 && (kind === "add" || kind === "subtract")) return operands[0];
+    if (second === 1 && (kind === "multiply" || kind === "divide")) return operands[0];
+    if ((first === 0 && kind === "add") || (first === 1 && kind === "multiply")) return operands[1];
+    const tier = Math.max(...operands.map((id) => this.nodes[id].tier));
+    return this.#intern(`${kind} ${operands}`, { kind, operands, value: 0, tier });
+  }
+
+  /** `after` from `time` on, and `before` until then. */
+  switchAt(time: NodeId, after: NodeId, before: NodeId): NodeId {
+    return this.apply("select", this.apply("subtract", this.leaf("stepStart"), time), after, before);
+  }
+
+  /** The roots and all that they depend on, in order. */
+  ancestors(roots: readonly NodeId[]): NodeId[] {
+    const found = new Set(roots);
+    for (const id of found) for (const operand of this.nodes[id].operands) found.add(operand);
+    return [...found].sort((a, b) => a - b);
+  }
+
+  /** The roots as they are at the given time. */
+  at(time: NodeId, roots: readonly NodeId[]): NodeId[] {
+    const replaced = new Map([this.leaf("time"), this.leaf("stepStart")].map((id) => [id, time]));
+    const current = (id: NodeId): NodeId => replaced.get(id) ?? id;
+    for (const id of this.ancestors(roots)) {
+      const { kind, operands } = this.nodes[id];
+      if (!operands.some((operand) => replaced.has(operand))) continue;
+      replaced.set(id, this.apply(kind as Operation, ...operands.map(current)));
+    }
+    return roots.map(current);
+  }
+
+  /** The indices of the parameters or states that the roots read. */
+  leavesOf(kind: "parameter" | "state", roots: readonly NodeId[]): number[] {
+    return this.ancestors(roots)
+      .filter((id) => this.nodes[id].kind === kind)
+      .map((id) => this.nodes[id].value);
+  }
+
+  /** The value of a node that depends on parameters alone. */
+  constantValue(root: NodeId, parameters: ArrayLike<number>): number {
+    const values = new Map<NodeId, number>();
+    const known = (id: NodeId): number => values.get(id) as number;
+    for (const id of this.ancestors([root])) {
+      const { kind, operands, value } = this.nodes[id];
+      if (operands.length > 0) values.set(id, compute(kind as Operation, operands.map(known)));
+      else values.set(id, kind === "parameter" ? parameters[value] : value);
+    }
+    return known(root);
+  }
+
+  #intern(key: string, node: GraphNode): NodeId {
+    const known = this.#ids.get(key);
+    if (known !== undefined) return known;
+    if (this.nodes.length >= LIMITS.modelOperations) {
+      const message = `The model needs more than ${LIMITS.modelOperations} operations. Simplify it, or use fewer curve coefficients.`;
+      throw new InputError("model-too-large", message, { field: "model" });
+    }
+    this.#ids.set(key, this.nodes.length);
+    return this.nodes.push(node) - 1;
+  }
+}
+
+function compute(kind: Operation, [a, b, c]: number[]): number {
+  return kind === "select" ? OPERATIONS.select(a, b, c) : OPERATIONS[kind](a, b);
+}
