@@ -1,11 +1,15 @@
 import { InputError } from "../base/errors.ts";
 import { quote, suggestName } from "../base/names.ts";
 import type { Task } from "./engine/contract.ts";
+import { forecastTask } from "./forecast/task.ts";
+import { rtTask } from "./rt/task.ts";
 import { seriesTask } from "./series/task.ts";
 
 /** Every task, by its public name. A new task is one folder and one line here. */
 export const TASKS = {
   series: seriesTask,
+  forecast: forecastTask,
+  rt: rtTask,
 };
 
 export type TaskName = keyof typeof TASKS;
