@@ -61,7 +61,10 @@ export function hillClimbing(problem: Problem, settings: SettingsOf<"hill-climbi
       const value = from[at] + size * (2 * random.uniform() - 1);
       points[offset + at] = clamp(value, lower[at], upper[at]);
       // With given steps a move out of the box is refused, by staying put.
-      if (steps && points[offset + at] !== value) return points.set(from, offset);
+      if (steps && points[offset + at] !== value) {
+        points.set(from, offset);
+        return;
+      }
     }
   }
 
