@@ -4,6 +4,7 @@
  * Coordinate c of particle p is at `c * count + p`.
  */
 
+import { semidefiniteCholesky } from "../../math/cholesky.ts";
 import type { Random } from "../../math/random.ts";
 
 export interface LiuWestKernel {
@@ -19,24 +20,6 @@ export interface LiuWestKernel {
 /** The shrinkage a for a discount factor δ, which is usually between 0.95 and 0.99. */
 export function shrinkageForDiscount(discount: number): number {
   return (3 * discount - 1) / (2 * discount);
-}
-
-/** A pivot this small beside its variance is rounding: that coordinate follows from the earlier ones. */
-const SINGULAR_PIVOT = 1e-12;
-
-/** A collapsed cloud has a singular covariance, which ml-matrix's Cholesky cannot factor. */
-function semidefiniteCholesky(matrix: Float64Array, size: number): Float64Array {
-  const factor = new Float64Array(size * size);
-  for (let row = 0; row < size; row++) {
-    for (let column = 0; column <= row; column++) {
-      let rest = matrix[row * size + column];
-      for (let k = 0; k < column; k++) rest -= factor[row * size + k] * factor[column * size + k];
-      const pivot = factor[column * size + column];
-      if (column < row) factor[row * size + column] = pivot > 0 ? rest / pivot : 0;
-      else if (rest > SINGULAR_PIVOT * matrix[row * size + row]) factor[row * size + row] = Math.sqrt(rest);
-    }
-  }
-  return factor;
 }
 
 /** The kernel of a cloud whose `weights` sum to 1. */
@@ -79,15 +62,22 @@ export function shrinkToMean({ shrinkage, mean }: LiuWestKernel, cloud: Float64A
   }
 }
 
-/** Adds the kernel's noise to every particle, in place. */
-export function addKernelNoise({ mean, factor }: LiuWestKernel, cloud: Float64Array, random: Random): void {
+/** Adds the kernel's noise, in place, to every particle or to those from `from` up to `to`. */
+export function addKernelNoise(
+  { mean, factor }: LiuWestKernel,
+  cloud: Float64Array,
+  random: Random,
+  from: number = 0,
+  to: number = cloud.length / mean.length,
+): void {
   const size = mean.length;
   const count = cloud.length / size;
   for (let column = 0; column < size; column++) {
-    for (let particle = 0; particle < count; particle++) {
+    for (let particle = from; particle < to; particle++) {
       const draw = random.normal();
-      for (let row = column; row < size; row++)
+      for (let row = column; row < size; row++) {
         cloud[row * count + particle] += factor[row * size + column] * draw;
+      }
     }
   }
 }
