@@ -19,7 +19,7 @@ import { PLAIN_ENGLISH } from "./wording.ts";
 const DARK_STYLE = `@media (prefers-color-scheme:dark){${paletteCss((paint) => PALETTE[paint][1])}}`;
 const PADDING = 20;
 const USUAL_WIDTH = 720;
-const MOST_LINES = 4;
+const MOST_LINES = 8;
 
 export function toSvg(plot: Plot, figure: Figure): string {
   const { title, subtitle, description = subtitle ?? title, footnotes = [], width = USUAL_WIDTH } = figure;

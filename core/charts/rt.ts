@@ -37,7 +37,7 @@ function withGaps(estimates: readonly ShownEstimate[]): { date: string; estimate
   });
 }
 
-function centreOf(estimate: ShownEstimate, levels: readonly number[]): number {
+export function centreOf(estimate: ShownEstimate, levels: readonly number[]): number {
   return estimate.quantiles[medianIndex(levels)] ?? estimate.mean;
 }
 

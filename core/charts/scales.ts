@@ -122,14 +122,21 @@ export function numberRuler(data: Extent, axis: Axis, count: number, wording: Wo
 }
 
 const TICK_GAP = 14;
+const MOST_TICKS = 10;
+const LEAST_TICK_SPACING = 44;
 
 /** As many ticks as fit side by side in `width` pixels. */
 export function horizontalRuler(data: Extent, axis: Axis, width: number, wording: Wording): Ruler {
-  for (let count = Math.floor(width / 48); ; count--) {
-    const ruler = numberRuler(data, axis, Math.min(count, 10), wording);
-    const needed = widestText(ruler.ticks.map(({ label }) => label)) + TICK_GAP;
-    if (count <= 2 || needed * ruler.ticks.length <= width) return ruler;
+  let finer = numberRuler(data, axis, MOST_TICKS, wording);
+  for (let count = MOST_TICKS - 1; count >= 2; count--) {
+    const labels = finer.ticks.map(({ label }) => label);
+    if (labels.length * Math.max(widestText(labels) + TICK_GAP, LEAST_TICK_SPACING) <= width) break;
+    const coarser = numberRuler(data, axis, count, wording);
+    // One tick gives no scale.
+    if (coarser.ticks.length < 2) break;
+    finer = coarser;
   }
+  return finer;
 }
 
 const DAY_STEPS = [1, 2, 7, 14];

@@ -90,7 +90,7 @@ export function forecastCaption(result: ShownForecast, wording: Wording = PLAIN_
     .join(" ");
 }
 
-/** The messages that a reader of the numbers must see. */
+/** What a reader of the numbers must see, as a figure's footnotes. */
 export function warningsOf(notes: readonly Note[]): string[] {
-  return notes.filter(({ level }) => level === "warning").map(({ message }) => message);
+  return notes.filter(({ level }) => level === "warning").map(({ message }) => `Caution: ${message}`);
 }

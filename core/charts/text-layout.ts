@@ -11,6 +11,7 @@ function letterWidth(letter: string): number {
   if (NARROW.includes(letter)) return 0.35;
   if (WIDE.includes(letter)) return 0.92;
   if (letter >= FIRST_FULL_WIDTH) return 1.05;
+  if (letter >= "a" && letter <= "z") return 0.56;
   return letter >= "A" && letter <= "Z" ? 0.72 : 0.61;
 }
 

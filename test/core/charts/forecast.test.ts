@@ -1,0 +1,112 @@
+import { describe, expect, test } from "vitest";
+import { note, warning } from "../../../core/base/notes.ts";
+import * as charts from "../../../core/charts/index.ts";
+import { expectSoundSvg, pathsOf, wordsOf } from "./svg.ts";
+
+const { forecastSentence, PLAIN_ENGLISH } = charts;
+const LEVELS = [0.025, 0.25, 0.5, 0.75, 0.975];
+
+function point(date, lower, median, upper) {
+  return { date, median, quantiles: [lower, (lower + median) / 2, median, (median + upper) / 2, upper] };
+}
+
+function forecast(changes = {}) {
+  return {
+    period: "week",
+    lastDate: "2024-01-06",
+    levels: LEVELS,
+    observed: [
+      { date: "2023-12-30", value: 900 },
+      { date: "2024-01-06", value: 1000 },
+    ],
+    forecast: [point("2024-01-13", 803, 1212, 1689), point("2024-01-20", 700, 1400, 2300)],
+    probabilityRising: 0.8,
+    notes: [],
+    ...changes,
+  };
+}
+
+describe("the sentence", () => {
+  test.each([
+    [0.95, "Very likely rising: about"],
+    [0.8, "Probably rising: about"],
+    [0.6, "No clear trend: about"],
+    [0.4, "No clear trend: about"],
+    [0.2, "Probably falling: about"],
+    [0.02, "Very likely falling: about"],
+    [undefined, "About"],
+  ])("words a chance of rising of %s", (probabilityRising, opening) => {
+    expect(forecastSentence(forecast({ probabilityRising }))).toBe(
+      `${opening} 1,200 next week, 800 to 1,700`,
+    );
+  });
+
+  test.each([
+    [[0, 0, 0], "about 0 next week"],
+    [[0, 1.4, 6], "about 1 next week, 0 to 6"],
+    [[10_420, 10_480, 10_540], "about 10,480 next week, 10,420 to 10,540"],
+    [[81_234, 254_321, 912_345], "about 250,000 next week, 81,000 to 910,000"],
+  ])("rounds %j no further than its range allows", (values, words) => {
+    const result = forecast({ forecast: [point("2024-01-13", ...values)] });
+    expect(forecastSentence(result)).toBe(`Probably rising: ${words}`);
+  });
+
+  test("gives the week's total for daily data, or else names the day", () => {
+    const daily = forecast({ period: "day", forecast: [point("2024-01-07", 100, 150, 200)] });
+    expect(forecastSentence(daily)).toContain("about 150 on 7 Jan 2024");
+    const weeks = [point("2024-01-13", 800, 1100, 1500)];
+    expect(forecastSentence({ ...daily, weeks })).toContain("about 1,100 next week");
+  });
+
+  test('does not say "next week" of a week that is over, or further off', () => {
+    expect(forecastSentence(forecast(), PLAIN_ENGLISH, "2024-01-10")).toContain("next week");
+    expect(forecastSentence(forecast(), PLAIN_ENGLISH, "2024-01-14")).toContain("in the week to 13 Jan 2024");
+    expect(forecastSentence(forecast({ lastDate: "2023-12-30" }))).toContain("in the week to 13 Jan 2024");
+  });
+
+  test("has a caption that names the range which the levels allow", () => {
+    const result = forecast({ levels: [0.1, 0.25, 0.5, 0.75, 0.9] });
+    expect(charts.forecastCaption(result)).toMatch(/^Data to 6 Jan 2024\..* 80% /);
+  });
+});
+
+test("a forecast's chart has both bands, the place as text, and the warnings", () => {
+  const notes = [warning("few-cases", "Counts are small."), note("x", "Only a remark.")];
+  const svg = charts.forecastSvg(forecast({ location: "<img onerror=alert(1)>", notes }));
+  expectSoundSvg(svg);
+  expect(pathsOf(svg, "fill-blue")).toHaveLength(2);
+  expect(wordsOf(svg)).toEqual(
+    expect.arrayContaining(["Median", "50% range", "95% range", "Caution: Counts are small."]),
+  );
+  expect(wordsOf(svg).join(" ")).toContain("<img onerror=alert(1)>. Data to");
+  expect(svg).not.toContain("Only a remark");
+});
+
+test("a chart of many places stars those with warnings", () => {
+  const notes = [warning("few-cases", "Counts are small.")];
+  const svg = charts.forecastsSvg([forecast({ location: "North" }), forecast({ location: "South", notes })]);
+  expectSoundSvg(svg);
+  expect(wordsOf(svg)).toEqual(expect.arrayContaining(["North", "South *"]));
+});
+
+describe("Rt", () => {
+  const estimate = (day, fewCases = false) => ({
+    ...point(`2024-01-${day}`, 0.9, 1.234, 1.6),
+    mean: 1.25,
+    fewCases,
+  });
+  const rt = (...estimates) => ({ levels: LEVELS, serialInterval: { mean: 5, assumed: true }, estimates });
+
+  test("draws no line across dates without an estimate", () => {
+    const svg = charts.rtSvg(rt(estimate(10), estimate(11), estimate(20), estimate(21)));
+    expect(pathsOf(svg, "stroke-blue")[0].match(/M/g)).toHaveLength(2);
+    expect(wordsOf(svg)).toContain("This assumes 5 days from one case to the next.");
+  });
+
+  test("owns up to few cases, and to none", () => {
+    expect(charts.rtSentence(rt(estimate(10, true)))).toBe(
+      "Rt was about 1.23 on 10 Jan 2024 (95% range 0.9 to 1.6), from few cases",
+    );
+    expect(wordsOf(charts.rtSvg(rt()))).toContain("Too few cases to estimate Rt");
+  });
+});
