@@ -50,7 +50,8 @@ export function findBreakpoints(graph: Graph, rates: readonly NodeId[]): NodeId[
   for (const id of graph.ancestors(rates)) {
     const { kind, operands, tier } = graph.nodes[id];
     const [first, second] = operands;
-    if (kind === "subtract" && graph.nodes[first].kind === "stepStart" && isSteady(second)) found.add(second);
+    // The test of a switch is the step's start less the switch's time, which is left out when it is zero.
+    if (kind === "select") found.add(graph.nodes[first].operands[1] ?? zero);
     if (tier !== Tier.time) continue;
     if (kind === "add" || kind === "subtract") {
       pieces.set(id, combine(graph, kind, linesOf(first), linesOf(second)));

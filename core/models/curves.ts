@@ -99,7 +99,7 @@ export class Curve {
     this.#checkOrder(settings.times);
     if (!isSmooth) {
       return (scope) => {
-        const jumps = this.#lower(scope, times);
+        const jumps = times.map((time) => scope.lowerWithin(Tier.segment, time, this.#place.field));
         return this.#lower(scope, levels).reduce((before, level, index) =>
           scope.graph.switchAt(jumps[index - 1], level, before),
         );

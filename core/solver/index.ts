@@ -1,0 +1,11 @@
+export { type SolverRequest, solverSchema } from "./settings.ts";
+export {
+  createSolver,
+  evaluate,
+  failureError,
+  initialState,
+  outputQuantities,
+  reproductionQuantity,
+  stateQuantities,
+} from "./solver.ts";
+export { type Batch, Failure, type Quantity, type Solution, type Solver } from "./types.ts";

@@ -1,0 +1,112 @@
+/**
+ * The kernel's memory. The build writes these numbers into the kernel, so they are stated once.
+ * A slot holds one value for each member of a block, side by side, so that SIMD serves two at a time.
+ */
+
+export const LANES = 32;
+export const SLOT_BYTES = LANES * Float64Array.BYTES_PER_ELEMENT;
+
+/** Below this is the kernel's own static data. */
+export const HEADER_ADDRESS = 32_768;
+const FIRST_SLOT = 65_536;
+
+function offsets<Name extends string>(first: number, size: number, names: Name[]): Record<Name, number> {
+  return Object.fromEntries(names.map((name, index) => [name, first + index * size])) as Record<Name, number>;
+}
+
+/** The addresses of the slots that every program has. */
+export const SLOT = offsets(FIRST_SLOT, SLOT_BYTES, [
+  "start",
+  "now",
+  /** The value of `t` in expressions. */
+  "time",
+  "step",
+  "stepEnd",
+  "proposedStep",
+  "nextBreakpoint",
+  "nextOutput",
+  "error",
+  "accepted",
+  "due",
+  "fraction",
+  "floor",
+  "member",
+  "outputIndex",
+  "failure",
+  /** Receives what nothing reads. */
+  "discard",
+]);
+
+/** Each state and each flow output has a row of slots. These are offsets within it. */
+export const ROW = offsets(0, SLOT_BYTES, [
+  /** What expressions read: the value at the current stage or output time. */
+  "trial",
+  /** The state at `now`, or the flow's sum since the last output. */
+  "value",
+  "floor",
+  "slope1",
+  "slope2",
+  "slope3",
+  "slope4",
+  "slope5",
+  "slope6",
+  "slope7",
+  "dense1",
+  "dense2",
+  "dense3",
+  "dense4",
+]);
+
+export const FIRST_ROW = FIRST_SLOT + Object.keys(SLOT).length * SLOT_BYTES;
+export const ROW_BYTES = Object.keys(ROW).length * SLOT_BYTES;
+
+/** Lists of instructions or of addresses, each ended by a zero. The header holds where they begin. */
+export const PLAN_LISTS = [
+  "setupCode",
+  "initialCode",
+  "segmentCode",
+  "timeCode",
+  "ratesCode",
+  "observeCode",
+  "parameterSlots",
+  "quantitySlots",
+  "stateRows",
+  "drivingRows",
+  "controlledFlowRows",
+  "observedStateRows",
+  "observedFlowRows",
+] as const;
+
+export const PLAN_NUMBERS = ["slotsEnd", "generatedRates", "longestStep"] as const;
+
+export const OPCODES = [
+  "end",
+  "literal",
+  "copy",
+  "add",
+  "subtract",
+  "multiply",
+  "divide",
+  "min",
+  "max",
+  "select",
+  "sqrt",
+  "exp",
+  "log",
+  "pow",
+  "sin",
+  "cos",
+  "tanh",
+  "multiplyAdd",
+  "multiplySubtract",
+  "subtractProduct",
+  "multiplyMultiply",
+  "addAdd",
+  "addSubtract",
+  "subtractSubtract",
+] as const;
+
+export type Opcode = (typeof OPCODES)[number];
+
+/** The opcode, the destination, a mask that is all ones when the destination moves with the stage, and three operands. */
+export const INSTRUCTION_WORDS = 6;

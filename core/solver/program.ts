@@ -1,0 +1,121 @@
+/** Compiles a model, and the quantities wanted from it, into the lists that the kernel runs. */
+
+import type { Equations } from "../models/equations.ts";
+import { indexOfName } from "../models/errors.ts";
+import { type Graph, type NodeId, Tier } from "../models/graph.ts";
+import { Scope } from "../models/scope.ts";
+import { type PLAN_LISTS, ROW, SLOT } from "./layout.ts";
+import { type Instruction, rowAddress, Scheduler } from "./schedule.ts";
+import type { Quantity } from "./types.ts";
+
+/** In days. A model that names `t` may hide a short pulse, which longer steps could pass over unseen. */
+const LONGEST_FORCED_STEP = 1;
+const LONGEST_STEP = 16;
+
+type ListName = (typeof PLAN_LISTS)[number];
+
+export type Program = { [Name in ListName]: Name extends `${string}Code` ? Instruction[] : number[] } & {
+  slotsEnd: number;
+  longestStep: number;
+};
+
+/** Equal for two programs whose rates take the same instructions, whatever curves feed them. */
+export function ratesSignature({ ratesCode }: Program): string {
+  return ratesCode
+    .map(({ opcode, destination, operands }) => `${opcode} ${destination} ${operands}`)
+    .join(";");
+}
+
+/** The first breakpoint after the step's start. Undefined ones are passed over. */
+function nextBreakpoint(graph: Graph, breakpoints: NodeId[]): NodeId {
+  const never = graph.literal(Infinity);
+  return breakpoints.reduce((earliest, time) => {
+    const ahead = graph.switchAt(time, never, time);
+    return graph.apply("select", graph.apply("subtract", earliest, ahead), ahead, earliest);
+  }, never);
+}
+
+/** Whether a flow is a fixed linear mix of states, and so as accurate as they are. */
+function followsStates(graph: Graph, flow: NodeId): boolean {
+  const varies = (id: NodeId): boolean => graph.nodes[id].tier > Tier.segment;
+  return graph.ancestors([flow]).every((id) => {
+    const { kind, operands } = graph.nodes[id];
+    if (!varies(id) || kind === "state" || kind === "add" || kind === "subtract") return true;
+    return (kind === "multiply" && !operands.every(varies)) || (kind === "divide" && !varies(operands[1]));
+  });
+}
+
+export function compileProgram(
+  equations: Equations,
+  parameterCount: number,
+  quantities: Quantity[],
+): Program {
+  const scope = new Scope(equations.scope);
+  const { graph } = scope;
+  const { rates, initial, outputs, startTime } = equations;
+  const flows = outputs.filter(({ kind }) => kind === "flow");
+  const flowRow = (flow: (typeof flows)[number]): number => rowAddress(rates.length + flows.indexOf(flow));
+  const slopes = [...rates, ...flows.map(({ node }) => node)];
+  const scheduler = new Scheduler(graph, slopes.length);
+  const inTier = (tier: number, roots: NodeId[]): NodeId[] =>
+    graph.ancestors(roots).filter((id) => graph.nodes[id].tier === tier);
+
+  // The rates come first, so that their slots depend on nothing else and generated code can be matched to them.
+  const ratesCode = scheduler.section(
+    inTier(Tier.state, slopes),
+    slopes.map((node, index) => ({ node, address: rowAddress(index) + ROW.slope1, isSlope: true })),
+  );
+  const timeCode = scheduler.section(inTier(Tier.time, slopes));
+  const breakpoint = nextBreakpoint(graph, equations.breakpoints);
+  const segmentCode = scheduler.section(inTier(Tier.segment, [...slopes, breakpoint]), [
+    { node: breakpoint, address: SLOT.nextBreakpoint },
+  ]);
+
+  const outputNames = outputs.map(({ name }) => name);
+  const levels: NodeId[] = [];
+  const observedFlowRows = new Set<number>();
+  const quantitySlots = quantities.map((quantity) => {
+    const source =
+      "output" in quantity
+        ? outputs[indexOfName("output", outputNames, quantity.output, "outputs")]
+        : { kind: "level" as const, node: scope.lower(quantity.level, "expression") };
+    if (source.kind === "flow") {
+      observedFlowRows.add(flowRow(source));
+      return flowRow(source) + ROW.trial;
+    }
+    const [level] = graph.at(graph.leaf("time"), [source.node]);
+    levels.push(level);
+    return scheduler.keep(level);
+  });
+  const observeCode = scheduler.section(
+    graph.ancestors(levels).filter((id) => graph.nodes[id].tier > Tier.constant),
+  );
+  const setupCode = scheduler.section(inTier(Tier.constant, scheduler.keptNodes));
+  const initialCode = scheduler.section(graph.ancestors([startTime, ...initial]), [
+    { node: startTime, address: SLOT.start },
+    ...initial.map((node, index) => ({ node, address: rowAddress(index) + ROW.value })),
+  ]);
+
+  const read = new Set(scheduler.keptNodes);
+  const parameterSlots = Array.from({ length: parameterCount }, (_, index) => {
+    const id = graph.leaf("parameter", index);
+    return read.has(id) ? scheduler.keep(id) : SLOT.discard;
+  });
+  return {
+    setupCode,
+    initialCode,
+    segmentCode,
+    timeCode,
+    ratesCode,
+    observeCode,
+    parameterSlots,
+    quantitySlots,
+    stateRows: rates.map((_, index) => rowAddress(index)),
+    drivingRows: graph.leavesOf("state", slopes).map(rowAddress),
+    controlledFlowRows: flows.filter(({ node }) => !followsStates(graph, node)).map(flowRow),
+    observedStateRows: graph.leavesOf("state", levels).map(rowAddress),
+    observedFlowRows: [...observedFlowRows],
+    slotsEnd: scheduler.end,
+    longestStep: equations.isForced ? LONGEST_FORCED_STEP : LONGEST_STEP,
+  };
+}

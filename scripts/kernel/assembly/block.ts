@@ -1,0 +1,72 @@
+// The members being solved, one to a lane. As they finish, the last lanes move into their places.
+
+import { generatedRates } from "./built-in";
+import { interpret } from "./interpreter";
+import { plan, Row, SLOT_BYTES, Slot } from "./layout";
+import { add, LANE_BYTES, mul, scaled, VECTOR_BYTES } from "./vectors";
+
+/** The bytes of a slot that hold members, and the same rounded up to whole vectors. */
+export let active: usize = 0;
+export let width: usize = 0;
+
+export function setActive(bytes: usize): void {
+  active = bytes;
+  width = (bytes + VECTOR_BYTES - 1) & ~(VECTOR_BYTES - 1);
+}
+
+export function removeLane(lane: usize): void {
+  setActive(active - LANE_BYTES);
+  if (lane === active) return;
+  const end = plan.slotsEnd();
+  for (let slot = Slot.start; slot < end; slot += SLOT_BYTES)
+    store<u64>(slot + lane, load<u64>(slot + active));
+}
+
+export function copySlot(to: usize, from: usize): void {
+  for (let at: usize = 0, end = width; at < end; at += VECTOR_BYTES)
+    v128.store(to + at, v128.load(from + at));
+}
+
+export function fillSlot(slot: usize, value: f64): void {
+  for (let at: usize = 0, end = width; at < end; at += VECTOR_BYTES)
+    v128.store(slot + at, f64x2.splat(value));
+}
+
+export function run(code: usize): void {
+  interpret(code, width, 0);
+}
+
+/** Evaluates what depends on time alone, at a share of the way through the step. */
+export function moveInto(share: f64): void {
+  for (let at: usize = 0, end = width; at < end; at += VECTOR_BYTES) {
+    v128.store(at, add(v128.load(at, Slot.now), scaled(share, v128.load(at, Slot.step))), Slot.time);
+  }
+  run(plan.timeCode());
+}
+
+/** The same at the times in a slot. */
+export function moveTo(slot: usize): void {
+  copySlot(Slot.time, slot);
+  run(plan.timeCode());
+}
+
+/** Evaluates the rates at the trial states, into one of each row's slopes. */
+export function evaluateRates(slope: usize): void {
+  const generated = plan.generatedRates();
+  if (generated !== 0) generatedRates(generated, width, slope - Row.slope1);
+  else interpret(plan.ratesCode(), width, slope - Row.slope1);
+}
+
+/** The row's value, moved along a slope for the whole step. */
+// @inline
+export function advanced(row: usize, at: usize, slope: v128): v128 {
+  return add(v128.load(row + at, Row.value), mul(v128.load(at, Slot.step), slope));
+}
+
+/** Whether some member's time in the first slot has been reached by its time in the second. */
+export function anyReached(target: usize, time: usize): bool {
+  for (let lane: usize = 0, end = active; lane < end; lane += LANE_BYTES) {
+    if (load<f64>(target + lane) <= load<f64>(time + lane)) return true;
+  }
+  return false;
+}

@@ -1,0 +1,123 @@
+// Each member's own step size. Errors are relative to each state, however small: a few infected people
+// decide when a wave comes. Only a state that has yet to grow from nothing is judged against a floor.
+
+import { active, fillSlot, width } from "./block";
+import { errorSlope } from "./dormand-prince";
+import { Failure, plan, Row, Slot } from "./layout";
+import { add, both, choose, div, ENTRY_BYTES, LANE_BYTES, mul, scaled, sub, VECTOR_BYTES } from "./vectors";
+
+/** The floor is at most these shares of the smallest initial state (or of one), and of all of them together. */
+const FLOOR_OF_SMALLEST: f64 = 1e-2;
+const FLOOR_OF_TOTAL: f64 = 1e-7;
+const LOWEST_FLOOR: f64 = 1e-100;
+/** What is left of the floor once a state has passed it. */
+const FLOOR_REMNANT: f64 = 1e-12;
+/** A flow's error is relative to one step's amount rather than to a stock, and does not build up. */
+const FLOW_LENIENCE: f64 = 5;
+const FIRST_STEP: f64 = 1;
+const SAFETY: f64 = 0.9;
+const LEAST_SHRINK: f64 = 0.1;
+const MOST_GROWTH: f64 = 5;
+const SHORTEST_STEP: f64 = 1e-11;
+/** Steps allowed besides the daily allowance, for sharp starts and turns. */
+const SPARE_STEPS: f64 = 2000;
+
+export function startControl(): void {
+  const end = width;
+  fillSlot(Slot.proposedStep, FIRST_STEP);
+  for (let at: usize = 0; at < end; at += VECTOR_BYTES) {
+    let smallest = both(1);
+    let total = both(0);
+    for (let entry = plan.stateRows(); load<usize>(entry) !== 0; entry += ENTRY_BYTES) {
+      const size = f64x2.abs(v128.load(load<usize>(entry) + at, Row.value));
+      smallest = f64x2.pmin(smallest, choose(f64x2.eq(size, both(0)), both(1), size));
+      total = add(total, size);
+    }
+    total = choose(f64x2.eq(total, both(0)), both(1), total);
+    const lower = f64x2.pmin(scaled(FLOOR_OF_SMALLEST, smallest), scaled(FLOOR_OF_TOTAL, total));
+    const floor = f64x2.pmax(lower, both(LOWEST_FLOOR));
+    v128.store(at, floor, Slot.floor);
+    for (let entry = plan.stateRows(); load<usize>(entry) !== 0; entry += ENTRY_BYTES) {
+      v128.store(load<usize>(entry) + at, floor, Row.floor);
+    }
+  }
+}
+
+export function chooseSteps(): void {
+  for (let at: usize = 0, end = width; at < end; at += VECTOR_BYTES) {
+    const now = v128.load(at, Slot.now);
+    const stepEnd = f64x2.pmin(
+      add(now, v128.load(at, Slot.proposedStep)),
+      v128.load(at, Slot.nextBreakpoint),
+    );
+    v128.store(at, stepEnd, Slot.stepEnd);
+    v128.store(at, sub(stepEnd, now), Slot.step);
+    v128.store(at, both(0), Slot.error);
+  }
+}
+
+// @inline
+function addError(row: usize, at: usize, scale: v128): void {
+  const share = div(errorSlope(row + at), scale);
+  v128.store(at, add(v128.load(at, Slot.error), mul(share, share)), Slot.error);
+}
+
+/** Sums the squared relative errors per day of step. */
+function measureErrors(): void {
+  const end = width;
+  for (let entry = plan.stateRows(); load<usize>(entry) !== 0; entry += ENTRY_BYTES) {
+    const row = load<usize>(entry);
+    for (let at: usize = 0; at < end; at += VECTOR_BYTES) {
+      const before = f64x2.abs(v128.load(row + at, Row.value));
+      const kept = v128.load(row + at, Row.floor);
+      const floor = choose(f64x2.gt(before, kept), scaled(FLOOR_REMNANT, v128.load(at, Slot.floor)), kept);
+      v128.store(row + at, floor, Row.floor);
+      addError(row, at, add(f64x2.pmax(before, f64x2.abs(v128.load(row + at, Row.trial))), floor));
+    }
+  }
+  for (let entry = plan.controlledFlowRows(); load<usize>(entry) !== 0; entry += ENTRY_BYTES) {
+    const row = load<usize>(entry);
+    for (let at: usize = 0; at < end; at += VECTOR_BYTES) {
+      const rate = f64x2.pmax(
+        f64x2.abs(v128.load(row + at, Row.slope1)),
+        f64x2.abs(v128.load(row + at, Row.slope7)),
+      );
+      const amount = scaled(FLOW_LENIENCE, mul(rate, v128.load(at, Slot.step)));
+      addError(row, at, add(amount, v128.load(at, Slot.floor)));
+    }
+  }
+}
+
+/** Accepts or rejects each step and proposes the next. A rejected step ends where it began. */
+export function judgeSteps(tolerance: f64): void {
+  measureErrors();
+  const longest = both(<f64>plan.longestStep());
+  for (let at: usize = 0, end = width; at < end; at += VECTOR_BYTES) {
+    const step = v128.load(at, Slot.step);
+    const error = scaled(1 / tolerance, mul(step, f64x2.sqrt(v128.load(at, Slot.error))));
+    const accepted = f64x2.le(error, both(1));
+    // error^(3/16), which square roots can give, stands in for the usual error^(1/5).
+    const eighthRoot = f64x2.sqrt(f64x2.sqrt(f64x2.sqrt(error)));
+    const wanted = div(scaled(SAFETY, step), mul(eighthRoot, f64x2.sqrt(eighthRoot)));
+    const most = f64x2.pmin(longest, scaled(MOST_GROWTH, v128.load(at, Slot.proposedStep)));
+    v128.store(at, f64x2.pmin(f64x2.pmax(scaled(LEAST_SHRINK, step), wanted), most), Slot.proposedStep);
+    v128.store(at, accepted, Slot.accepted);
+    v128.store(at, choose(accepted, v128.load(at, Slot.stepEnd), v128.load(at, Slot.now)), Slot.stepEnd);
+  }
+}
+
+/** Fails the members whose step has vanished, or that have tried more steps than their progress allows. */
+export function failStalled(tries: f64, maxStepsPerDay: f64): void {
+  const daysOwed = (tries - SPARE_STEPS) / maxStepsPerDay;
+  for (let lane: usize = 0, end = active; lane < end; lane += LANE_BYTES) {
+    const hasVanished =
+      load<f64>(lane, Slot.proposedStep) < SHORTEST_STEP && load<u32>(lane, Slot.accepted) === 0;
+    if (!hasVanished && load<f64>(lane, Slot.now) - load<f64>(lane, Slot.start) >= daysOwed) continue;
+    if (load<f64>(lane, Slot.nextOutput) === f64.POSITIVE_INFINITY) continue;
+    store<usize>(
+      lane,
+      isFinite(load<f64>(lane, Slot.error)) ? Failure.tooFast : Failure.notFinite,
+      Slot.failure,
+    );
+  }
+}

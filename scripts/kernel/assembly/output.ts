@@ -1,0 +1,110 @@
+// Writes each member's quantities at the requested times, and its failure code when it ends.
+
+import { active, copySlot, removeLane, run, width } from "./block";
+import { Failure, plan, Row, Slot } from "./layout";
+import { ENTRY_BYTES, LANE_BYTES, VECTOR_BYTES } from "./vectors";
+
+/** The times, ended by an infinite one. */
+let times: usize = 0;
+let seriesBytes: usize = 0;
+let memberBytes: usize = 0;
+let values: usize = 0;
+let failures: usize = 0;
+
+export function setOutput(
+  timesAt: usize,
+  timeCount: usize,
+  quantityCount: usize,
+  valuesAt: usize,
+  failuresAt: usize,
+): void {
+  times = timesAt;
+  seriesBytes = timeCount * LANE_BYTES;
+  memberBytes = quantityCount * seriesBytes;
+  values = valuesAt;
+  failures = failuresAt;
+}
+
+export function openOutput(lane: usize, member: usize): void {
+  store<usize>(lane, member, Slot.member);
+  store<usize>(lane, 0, Slot.outputIndex);
+  store<f64>(lane, load<f64>(times), Slot.nextOutput);
+  store<usize>(lane, Failure.none, Slot.failure);
+}
+
+/** Writes the quantities at the trial states, for the lanes that are due, and moves those to their next time. */
+export function record(): void {
+  run(plan.observeCode());
+  const quantities = plan.quantitySlots();
+  const stride = seriesBytes;
+  for (let lane: usize = 0, end = active; lane < end; lane += LANE_BYTES) {
+    if (load<u32>(lane, Slot.due) === 0) continue;
+    const offset = load<usize>(lane, Slot.outputIndex);
+    let to = values + load<usize>(lane, Slot.member) * memberBytes + offset;
+    for (let entry = quantities; load<usize>(entry) !== 0; entry += ENTRY_BYTES) {
+      store<f64>(to, load<f64>(load<usize>(entry) + lane));
+      to += stride;
+    }
+    store<usize>(lane, offset + LANE_BYTES, Slot.outputIndex);
+    store<f64>(lane, load<f64>(times + offset, LANE_BYTES), Slot.nextOutput);
+  }
+}
+
+/** Records the present for the lanes whose next time is not after it. The trial states must be the present ones. */
+export function recordNow(): void {
+  const end = width;
+  copySlot(Slot.time, Slot.now);
+  for (let at: usize = 0; at < end; at += VECTOR_BYTES) {
+    v128.store(at, f64x2.le(v128.load(at, Slot.nextOutput), v128.load(at, Slot.now)), Slot.due);
+  }
+  for (let entry = plan.observedFlowRows(); load<usize>(entry) !== 0; entry += ENTRY_BYTES) {
+    const row = load<usize>(entry);
+    for (let at: usize = 0; at < end; at += VECTOR_BYTES) {
+      const sum = v128.load(row + at, Row.value);
+      v128.store(row + at, sum, Row.trial);
+      v128.store(row + at, v128.andnot(sum, v128.load(at, Slot.due)), Row.value);
+    }
+  }
+  record();
+}
+
+export function statesAreFinite(lane: usize): bool {
+  for (let entry = plan.stateRows(); load<usize>(entry) !== 0; entry += ENTRY_BYTES) {
+    if (!isFinite(load<f64>(load<usize>(entry) + lane, Row.value))) return false;
+  }
+  return true;
+}
+
+function areFinite(first: usize, end: usize): bool {
+  let faults = f64x2.splat(0);
+  let at = first;
+  for (; at + VECTOR_BYTES <= end; at += VECTOR_BYTES)
+    faults = v128.or(faults, f64x2.sub(v128.load(at), v128.load(at)));
+  return !v128.any_true(faults) && (at === end || isFinite(load<f64>(at)));
+}
+
+function close(lane: usize): void {
+  const member = load<usize>(lane, Slot.member);
+  const first = values + member * memberBytes;
+  const end = first + memberBytes;
+  let failure = load<usize>(lane, Slot.failure);
+  if (failure !== Failure.none) {
+    const reached = load<usize>(lane, Slot.outputIndex);
+    for (let series = first; series < end; series += seriesBytes) {
+      for (let at = reached; at < seriesBytes; at += LANE_BYTES) store<f64>(series + at, f64.NaN);
+    }
+  } else if (!statesAreFinite(lane)) failure = Failure.notFinite;
+  else if (!areFinite(first, end)) failure = Failure.badQuantity;
+  store<f64>(failures + member * LANE_BYTES, <f64>failure);
+}
+
+/** Takes out the members that have recorded every time or have failed. */
+export function retireFinished(): void {
+  for (let lane = active; lane > 0; ) {
+    lane -= LANE_BYTES;
+    const isComplete = load<usize>(lane, Slot.outputIndex) === seriesBytes;
+    if (!isComplete && load<usize>(lane, Slot.failure) === Failure.none) continue;
+    close(lane);
+    removeLane(lane);
+  }
+}
