@@ -1,0 +1,143 @@
+/** A loss as one term for each series: weighted squares, or a likelihood. */
+
+import { InputError } from "../base/errors.ts";
+import { quote } from "../base/names.ts";
+import { maximum, sum, variance } from "../math/summary.ts";
+import { LIKELIHOODS, type Likelihood } from "./likelihoods.ts";
+import { checkSeriesNames, indexAt } from "./observations.ts";
+import { type LossSettings, lossSettings } from "./settings.ts";
+import type { Setup } from "./setup.ts";
+import type { Range } from "./space.ts";
+import type { Target } from "./targets.ts";
+
+interface TermBase {
+  target: Target;
+  /** Where its observations begin in a row of all. */
+  offset: number;
+}
+
+/** weight × the sum of (scale × error)², where the errors are differenced first if they add up over time. */
+export interface SquaresTerm extends TermBase {
+  likelihood?: undefined;
+  weight: number;
+  scales: Float64Array;
+  differenced: boolean;
+}
+
+export interface LikelihoodTerm extends TermBase {
+  likelihood: Likelihood;
+  /** The sd or size: as given, or the range in which it is fitted. */
+  noise: number | Range;
+}
+
+export type Term = SquaresTerm | LikelihoodTerm;
+
+type SquaresSettings = Extract<
+  LossSettings,
+  { weights?: unknown; name: "squares" | "relative-discrepancy" | "generalised-least-squares" }
+>;
+
+const SIZES = { lower: 0.05, upper: 1e5, start: 10 };
+/** The range of an unknown sd, as shares of the largest observation. */
+const SD_SHARES = { lower: 1e-6, upper: 2, start: 0.1 };
+
+/** The range of an unknown sd, for errors in values whose largest size is `largest`. */
+export function sdRange(series: string, largest: number): Range {
+  const size = largest || 1;
+  const { lower, upper, start } = SD_SHARES;
+  return { name: `sd.${series}`, lower: lower * size, upper: upper * size, start: start * size, isLog: true };
+}
+
+/** Replaces errors, from `offset` on, by ones that the loss takes to be independent and equally spread. */
+export function whiten({ scales, differenced }: SquaresTerm, row: Float64Array, offset: number): void {
+  let previous = 0;
+  for (let at = 0; at < scales.length; at++) {
+    const error = row[offset + at];
+    row[offset + at] = scales[at] * (error - previous);
+    if (differenced) previous = error;
+  }
+}
+
+/** The errors of a running total add up like a random walk, so each difference has the variance of its steps. */
+function randomWalkScales({ series, times, source }: Target): Float64Array {
+  const first = indexAt(series, times[0]);
+  const opening = series.kind === "total" ? first - source.findIndex((total) => !Number.isNaN(total)) + 1 : 1;
+  return times.map((time, at) => 1 / Math.sqrt(at === 0 ? opening : (time - times[at - 1]) / series.spacing));
+}
+
+function pointScales(settings: SquaresSettings, target: Target, origin: number): Float64Array {
+  if (settings.name === "generalised-least-squares") return randomWalkScales(target);
+  const byTime = settings.name === "squares" && settings.timeWeighted;
+  return target.times.map((time) => (byTime ? Math.sqrt(time - origin) : 1));
+}
+
+function flatSeries(name: string, fault: string): InputError {
+  const message = `${quote(name)} ${fault} in the training window, so the loss cannot be scaled by it. Leave the series out, or use squares with weights of your own.`;
+  return new InputError("flat-series", message, { field: "loss" });
+}
+
+function seriesWeights({ weights, name }: SquaresSettings, { input }: Setup, targets: Target[]): number[] {
+  const names = targets.map(({ series }) => series.name);
+  if (weights === "inverse-variance") {
+    const variances = targets.map(({ series, source, values }) => {
+      const seen = input.leakFuture ? source.subarray(series.firstFitted).filter(Number.isFinite) : values;
+      const spread = variance(seen);
+      if (!(spread > 0)) throw flatSeries(series.name, "does not vary");
+      return spread;
+    });
+    return variances.map((each) => variances[0] / each);
+  }
+  const given = new Map(Object.entries(weights ?? {}));
+  checkSeriesNames([...given.keys()], names, "loss.weights");
+  // The relative discrepancy is a weighted mean, so the series not named share what is left of 1.
+  const rest = Math.max(0, 1 - sum([...given.values()])) / (names.length - given.size);
+  const all = names.map((each) => given.get(each) ?? (name === "relative-discrepancy" ? rest : 1));
+  if (all.some((weight) => weight > 0)) return all;
+  throw new InputError("invalid-input", "loss.weights are all 0. Give at least one series a weight.", {
+    field: "loss.weights",
+  });
+}
+
+function divisor(settings: SquaresSettings, { series, values }: Target): number {
+  if (settings.name !== "relative-discrepancy")
+    return "mean" in settings && settings.mean ? values.length : 1;
+  const squaredNorm = sum(values.map((value) => value * value));
+  if (squaredNorm === 0) throw flatSeries(series.name, "is all zeros");
+  return squaredNorm;
+}
+
+export function lossTerms(setup: Setup, targets: Target[]): Term[] {
+  const settings = lossSettings(setup.input.loss);
+  const offsets = targets.map((_, index) => sum(targets.slice(0, index).map(({ times }) => times.length)));
+  if (settings.name === "gaussian" || settings.name === "poisson" || settings.name === "negative-binomial") {
+    const given =
+      settings.name === "gaussian" ? settings.sd : settings.name === "poisson" ? 1 : settings.size;
+    const names = targets.map(({ series }) => series.name);
+    const byName = new Map(
+      typeof given === "object" ? Object.entries(given) : names.map((name) => [name, given]),
+    );
+    checkSeriesNames([...byName.keys()], names, "loss");
+    return targets.map((target, index) => {
+      const unknown =
+        settings.name === "gaussian"
+          ? sdRange(names[index], maximum(target.values.map(Math.abs)))
+          : { name: `size.${names[index]}`, ...SIZES, isLog: true };
+      const noise = byName.get(names[index]) ?? unknown;
+      return { target, offset: offsets[index], likelihood: LIKELIHOODS[settings.name], noise };
+    });
+  }
+  const weights = seriesWeights(settings, setup, targets);
+  return targets.map((target, index) => ({
+    target,
+    offset: offsets[index],
+    weight: weights[index] / divisor(settings, target),
+    scales: pointScales(settings, target, setup.origin),
+    differenced: settings.name === "generalised-least-squares",
+  }));
+}
+
+/** How many of a term's observations count towards the loss. */
+export function countOf(term: Term): number {
+  if (term.likelihood) return term.target.times.length;
+  return term.weight > 0 ? term.scales.reduce((count, scale) => count + Number(scale > 0), 0) : 0;
+}

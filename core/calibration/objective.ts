@@ -1,0 +1,234 @@
+/** Joins model, data, initial state and loss into the functions that a method is given. */
+
+import type { Note } from "../base/notes.ts";
+import { log } from "../math/elementary.ts";
+import { LOG_ROOT_TWO_PI } from "../math/special.ts";
+import { maximum, sum } from "../math/summary.ts";
+import type { BatchFunction, Problem } from "../methods/problem.ts";
+import { parameterIndex } from "../models/index.ts";
+import type { Model } from "../models/types.ts";
+import { countOf, lossTerms, type SquaresTerm, sdRange, type Term, whiten } from "./loss.ts";
+import { createPredictor, type Predictor } from "./predictor.ts";
+import { preparedModel, type Setup } from "./setup.ts";
+import { createSpace, modelRanges, type Space } from "./space.ts";
+import { fittedTargets } from "./targets.ts";
+import type { Prepared } from "./types.ts";
+
+/** What does not change when the observed values do. */
+interface Frame {
+  model: Model;
+  space: Space;
+  /** The first so many of the space's names are the model's; the rest are the loss's noise parameters. */
+  modelCount: number;
+  predictor: Predictor;
+  /** Rows of every parameter of the model, from `count` points that are `stride` apart. */
+  parameterRows(points: ArrayLike<number>, count: number, stride: number): Float64Array;
+}
+
+export interface Objective extends Frame {
+  terms: Term[];
+  problem: Problem;
+  /** The model's value at every fitted observation, one series after another. */
+  predictions: BatchFunction;
+  /** The sds that transitional MCMC adds to a sum of squares. */
+  nuisance: Space;
+  notes: Note[];
+}
+
+const WORK_PER_SQUARE = 0.003;
+const WORK_PER_COORDINATE = 0.01;
+
+/** A likelihood term's sd or size at a point. */
+export function noiseAt(space: Space, term: Term, points: ArrayLike<number>, offset = 0): number {
+  if (!term.likelihood) return Number.NaN;
+  if (typeof term.noise === "number") return term.noise;
+  const at = space.ranges.indexOf(term.noise);
+  return space.toValue(points[offset + at], at);
+}
+
+/** The sum of a term's squared, whitened errors, given a row of predictions. */
+function squaredErrors({ target, scales, differenced, offset }: SquaresTerm, row: Float64Array): number {
+  const observed = target.values;
+  let total = 0;
+  let previous = 0;
+  for (let at = 0; at < observed.length; at++) {
+    const error = observed[at] - row[offset + at];
+    const scaled = scales[at] * (error - previous);
+    total += scaled * scaled;
+    if (differenced) previous = error;
+  }
+  return total;
+}
+
+/** Turns a term's predictions into residuals, in place, and returns its remainder. */
+function residualWriter(term: Term, space: Space) {
+  const { offset, target } = term;
+  // The rows of a Jacobian mostly share their noise parameter, and the remainder is the costly part.
+  let remembered = { noise: Number.NaN, remainder: 0 };
+  return (row: Float64Array, points: Float64Array, pointOffset: number): number => {
+    if (term.likelihood) {
+      const noise = noiseAt(space, term, points, pointOffset);
+      term.likelihood.toResiduals(target.values, row, offset, noise);
+      if (noise !== remembered.noise)
+        remembered = { noise, remainder: term.likelihood.remainder(target.values, noise) };
+      return remembered.remainder;
+    }
+    const root = Math.sqrt(term.weight);
+    for (let at = 0; at < target.values.length; at++)
+      row[offset + at] = root * (target.values[at] - row[offset + at]);
+    whiten(term, row, offset);
+    return 0;
+  };
+}
+
+/** Calls `finish` with each member's predictions, to write that member's `width` values. */
+function batchOf(
+  { predictor, parameterRows, space }: Frame,
+  { width, stride = space.names.length, work = 0 }: { width: number; stride?: number; work?: number },
+  finish: (
+    row: Float64Array,
+    points: Float64Array,
+    pointOffset: number,
+    values: Float64Array,
+    at: number,
+  ) => void,
+): BatchFunction {
+  const row = new Float64Array(predictor.width);
+  const ownWork = work + WORK_PER_COORDINATE * stride;
+  return {
+    width,
+    workEach: predictor.workEach + ownWork,
+    evaluate(points, count, values) {
+      const solution = predictor.solve(parameterRows(points, count, stride), count);
+      for (let member = 0; member < count; member++) {
+        predictor.read(solution, member, row, 0);
+        finish(row, points, member * stride, values, member * width);
+      }
+      return solution.work + count * ownWork;
+    },
+  };
+}
+
+function squaresTerms(terms: readonly Term[]): SquaresTerm[] {
+  return terms.filter((term): term is SquaresTerm => !term.likelihood && countOf(term) > 0);
+}
+
+function nuisanceSpace(terms: readonly Term[]): Space {
+  return createSpace(
+    squaresTerms(terms).map((term) => {
+      const whitened = term.target.values.slice();
+      whiten(term, whitened, 0);
+      return sdRange(term.target.series.name, maximum(whitened.map(Math.abs)));
+    }),
+  );
+}
+
+/** A sum of squares is read as normal errors with an unknown sd for each series. */
+function normalLikelihood(
+  frame: Frame,
+  terms: readonly Term[],
+  nuisance: Space,
+  work: number,
+): BatchFunction {
+  const squares = squaresTerms(terms);
+  const counts = squares.map(countOf);
+  const logScales = sum(
+    squares.map(({ scales }) => sum(scales.map((scale) => (scale > 0 && scale !== 1 ? log(scale) : 0)))),
+  );
+  const dimension = frame.space.names.length;
+  const shape = { width: 1, stride: dimension + squares.length, work };
+  return batchOf(frame, shape, (row, points, pointOffset, values, at) => {
+    values[at] = logScales;
+    for (let index = 0; index < squares.length; index++) {
+      const logSd = points[pointOffset + dimension + index];
+      const sd = nuisance.toValue(logSd, index);
+      values[at] -=
+        counts[index] * (logSd + LOG_ROOT_TWO_PI) + squaredErrors(squares[index], row) / (2 * sd * sd);
+    }
+  });
+}
+
+/** The problem of fitting `terms`, which may hold other values than those observed. */
+export function problemOf(frame: Frame, terms: readonly Term[], seed: number): Problem {
+  const { space, predictor } = frame;
+  const writers = terms.map((term) => residualWriter(term, space));
+  const work = predictor.width * (terms[0].likelihood?.workPerObservation ?? WORK_PER_SQUARE);
+  const squares = squaresTerms(terms);
+
+  function toResiduals(row: Float64Array, points: Float64Array, pointOffset: number): number {
+    let remainder = 0;
+    for (const write of writers) remainder += write(row, points, pointOffset);
+    return remainder;
+  }
+
+  function lossOf(row: Float64Array, points: Float64Array, pointOffset: number): number {
+    let total = 0;
+    for (const term of squares) total += term.weight * squaredErrors(term, row);
+    if (!terms[0].likelihood) return total;
+    total = toResiduals(row, points, pointOffset);
+    for (let at = 0; at < row.length; at++) total += row[at] * row[at];
+    return total;
+  }
+
+  const signedLoss = (sign: number): BatchFunction =>
+    batchOf(frame, { width: 1, work }, (row, points, pointOffset, values, at) => {
+      values[at] = sign * lossOf(row, points, pointOffset);
+    });
+  const residuals = batchOf(
+    frame,
+    { width: predictor.width + 1, work },
+    (row, points, pointOffset, values, at) => {
+      values[at + row.length] = toResiduals(row, points, pointOffset);
+      values.set(row, at);
+    },
+  );
+  const { names, lower, upper, start } = space;
+  const common = { names, lower, upper, start, seed, loss: signedLoss(1), residuals };
+  if (terms[0].likelihood) return { ...common, logLikelihood: signedLoss(-1) };
+  const nuisance = nuisanceSpace(terms);
+  return { ...common, nuisance, logLikelihood: normalLikelihood(frame, terms, nuisance, work) };
+}
+
+export function buildObjective(setup: Setup, prepared: Prepared): Objective {
+  const model = preparedModel(setup, prepared);
+  const targets = fittedTargets(setup, prepared, model);
+  const terms = lossTerms(setup, targets);
+  const { ranges, notes } = modelRanges(setup, model);
+  const noiseRanges = terms.flatMap((term) =>
+    term.likelihood && typeof term.noise !== "number" ? [term.noise] : [],
+  );
+  const space = createSpace([...ranges, ...noiseRanges]);
+  const columns = ranges.map(({ name }) => parameterIndex(model, name, "fit"));
+
+  function parameterRows(points: ArrayLike<number>, count: number, stride: number): Float64Array {
+    const held = model.values;
+    const rows = new Float64Array(count * held.length);
+    for (let member = 0; member < count; member++) {
+      const row = member * held.length;
+      for (let column = 0; column < held.length; column++) rows[row + column] = held[column];
+      for (let at = 0; at < columns.length; at++)
+        rows[row + columns[at]] = space.toValue(points[member * stride + at], at);
+    }
+    return rows;
+  }
+
+  const predictor = createPredictor(model, targets, setup.input.solver);
+  const frame: Frame = { model, space, modelCount: ranges.length, predictor, parameterRows };
+  return {
+    ...frame,
+    terms,
+    notes,
+    problem: problemOf(frame, terms, setup.input.seed),
+    predictions: batchOf(frame, { width: predictor.width }, (row, _points, _offset, values, at) =>
+      values.set(row, at),
+    ),
+    nuisance: nuisanceSpace(terms),
+  };
+}
+
+/** The values of a batch function at one point. */
+export function evaluateAt(batch: BatchFunction, point: readonly number[]): Float64Array {
+  const values = new Float64Array(batch.width);
+  batch.evaluate(new Float64Array(point), 1, values);
+  return values;
+}

@@ -1,0 +1,177 @@
+/** Observed series laid on the model's time axis, and cut into a training window and what is held back. */
+
+import { InputError } from "../base/errors.ts";
+import { LIMITS } from "../base/limits.ts";
+import { listNames, quote, suggestName } from "../base/names.ts";
+import { type Note, note } from "../base/notes.ts";
+import type { Model } from "../models/types.ts";
+import { dayFromIso, daysPerStep, isoFromDay } from "../series/calendar.ts";
+import { dayAt, toRegular } from "../series/regular.ts";
+import type { RegularSeries } from "../series/types.ts";
+import type { ObservationInput, ObservedSeries } from "./types.ts";
+
+export interface OutputKind {
+  name: string;
+  isFlow: boolean;
+}
+
+export function outputKinds(model: Pick<Model, "outputs">): OutputKind[] {
+  return model.outputs.map(({ name, kind }) => ({ name, isFlow: kind === "flow" }));
+}
+
+export interface Observations {
+  /** The day number of t = 0. */
+  startDay: number;
+  series: ObservedSeries[];
+  /** The model time of the last training observation of any series. */
+  trainEnd: number;
+  notes: Note[];
+}
+
+export function timeAt(series: ObservedSeries, index: number): number {
+  return series.firstTime + index * series.spacing;
+}
+
+/** The index of a model time: fractional off the series' grid, and it may lie beyond either end. */
+export function indexAt(series: ObservedSeries, time: number): number {
+  return (time - series.firstTime) / series.spacing;
+}
+
+/** The value at a model time; NaN off the grid, outside the series or in a gap. */
+export function valueAtTime(series: ObservedSeries, values: Float64Array, time: number): number {
+  return values[indexAt(series, time)] ?? Number.NaN;
+}
+
+/** A running total at any time of the training window: 0 before the first count, and straight between values. */
+export function totalAtTime(series: ObservedSeries, totals: Float64Array, time: number): number {
+  const position = indexAt(series, time);
+  const isKnown = (total: number): boolean => !Number.isNaN(total);
+  const before = totals.findLastIndex((total, index) => index <= position && isKnown(total));
+  const after = totals.findIndex((total, index) => index >= position && isKnown(total));
+  if (before < 0) return after < 0 ? 0 : totals[after] * Math.max(0, 1 - (after - position));
+  if (after <= before) return totals[before];
+  return totals[before] + ((totals[after] - totals[before]) * (position - before)) / (after - before);
+}
+
+/**
+ * Running totals from the first count on. A count missing between two others is interpolated so that later
+ * totals are whole, and the total on its own date stays missing.
+ */
+export function runningTotals(counts: Float64Array): Float64Array {
+  const totals = new Float64Array(counts.length).fill(Number.NaN);
+  let total = 0;
+  let previous = -1;
+  for (let index = 0; index < counts.length; index++) {
+    if (Number.isNaN(counts[index])) continue;
+    if (previous >= 0) total += ((index - previous - 1) * (counts[previous] + counts[index])) / 2;
+    total += counts[index];
+    totals[index] = total;
+    previous = index;
+  }
+  return totals;
+}
+
+/** Refuses a name that is not one of the observed series. */
+export function checkSeriesNames(names: readonly string[], known: readonly string[], field: string): void {
+  const unknown = names.find((name) => !known.includes(name));
+  if (unknown === undefined) return;
+  const message = `${field} names ${quote(unknown)}, which is not among the observed series (${listNames(known)}). ${suggestName(unknown, known)}`;
+  throw new InputError("unknown-series", message, { field });
+}
+
+export function findOutput(name: string, outputs: readonly OutputKind[], field: string): number {
+  const index = outputs.findIndex((output) => output.name === name);
+  if (index >= 0) return index;
+  const names = outputs.map((output) => output.name);
+  const message = `${field} names ${quote(name)}, but the model's outputs are ${listNames(names)}. ${suggestName(name, names)}`;
+  throw new InputError("unknown-output", message, { field, choices: { option: field, values: names } });
+}
+
+/** Whether the data of an output are new counts to be summed. */
+export function isTotalled(
+  { totals, loss }: Pick<ObservationInput, "totals" | "loss">,
+  output: OutputKind,
+): boolean {
+  if (Array.isArray(totals)) return totals.includes(output.name);
+  const lossName = typeof loss === "string" ? loss : loss?.name;
+  return output.isFlow && (totals ?? lossName === "generalised-least-squares");
+}
+
+/** The first and last index that hold a value dated within the days given. */
+function observedRange(grid: RegularSeries, fromDay: number, toDay: number): [number, number] {
+  const holds = (value: number, index: number): boolean =>
+    !Number.isNaN(value) && dayAt(grid, index) >= fromDay && dayAt(grid, index) <= toDay;
+  return [grid.values.findIndex(holds), grid.values.findLastIndex(holds)];
+}
+
+function nothingToFit(name: string, grid: RegularSeries): InputError {
+  const dates = `${isoFromDay(grid.firstDay)} to ${isoFromDay(dayAt(grid, grid.values.length - 1))}`;
+  return new InputError(
+    "no-training-data",
+    `data.${name} runs from ${dates} and has no value to fit after the start and inside the training window. Check start, trainFrom and trainTo, or leave the series out.`,
+    { field: `data.${name}` },
+  );
+}
+
+function gapNotes({ name, kind, given, firstFitted, lastFitted }: ObservedSeries): Note[] {
+  if (kind !== "total") return [];
+  const counts = given.subarray(
+    given.findIndex((value) => !Number.isNaN(value)),
+    Math.max(firstFitted, lastFitted),
+  );
+  const gaps = counts.filter(Number.isNaN).length;
+  if (gaps === 0) return [];
+  const message = `${gaps} missing counts of ${quote(name)} were interpolated to form its running total.`;
+  return [note("gaps-interpolated", message)];
+}
+
+/** Unless `start` is given, t = 0 is where the first training observation begins. */
+export function resolveObservations(input: ObservationInput, outputs: readonly OutputKind[]): Observations {
+  const names = Object.keys(input.data);
+  if (names.length === 0) {
+    const message = `data is empty. Give a series for one of the outputs ${listNames(outputs.map(({ name }) => name))}, or send a data file.`;
+    throw new InputError("no-training-data", message, { field: "data" });
+  }
+  if (Array.isArray(input.totals)) checkSeriesNames(input.totals, names, "totals");
+  const fromDay = input.trainFrom === undefined ? -Infinity : dayFromIso(input.trainFrom);
+  const toDay = input.trainTo === undefined ? Infinity : dayFromIso(input.trainTo);
+  const laid = names.map((name) => {
+    const output = findOutput(name, outputs, "data");
+    const grid = toRegular(input.data[name], input.step, `data.${name}`);
+    const [first] = observedRange(grid, fromDay, toDay);
+    if (first < 0) throw nothingToFit(name, grid);
+    const spacing = daysPerStep(grid.step);
+    const { isFlow } = outputs[output];
+    return { name, output, grid, spacing, isFlow, opens: dayAt(grid, first) - (isFlow ? spacing : 0) };
+  });
+  if (input.totals === true && !laid.some(({ isFlow }) => isFlow)) {
+    const message = `totals sums the series of flow outputs, and none is observed. To compare a level with the running total of new counts, name it: totals ${JSON.stringify(names.slice(0, 1))}.`;
+    throw new InputError("invalid-input", message, { field: "totals" });
+  }
+  const startDay =
+    input.start === undefined ? Math.min(...laid.map(({ opens }) => opens)) : dayFromIso(input.start);
+
+  const series = laid.map(({ name, output, grid, spacing, isFlow }): ObservedSeries => {
+    const kind = isTotalled(input, outputs[output]) ? "total" : isFlow ? "new" : "level";
+    // New counts are known only over steps that lie wholly after the start.
+    const earliest = Math.max(fromDay, startDay + (kind === "new" ? spacing : 0));
+    const [firstFitted, lastFitted] = observedRange(grid, earliest, toDay);
+    if (firstFitted < 0) throw nothingToFit(name, grid);
+    const given = grid.values;
+    const values = kind === "total" ? runningTotals(given) : given;
+    const firstTime = grid.firstDay - startDay;
+    return { name, output, isFlow, kind, spacing, firstTime, given, values, firstFitted, lastFitted };
+  });
+
+  const trainEnd = Math.max(...series.map((each) => timeAt(each, each.lastFitted)));
+  if (trainEnd > LIMITS.modelDays) {
+    const message = `The data end ${trainEnd} days after the start; the limit is ${LIMITS.modelDays}. Set a later start or an earlier trainTo.`;
+    throw new InputError("too-many-days", message, { field: "start", status: 413 });
+  }
+  const notes = series.flatMap(gapNotes);
+  if (input.start === undefined) {
+    const message = `The model starts (t = 0) on ${isoFromDay(startDay)}, where the fitted data begin. Set start to change that.`;
+    notes.push(note("start-assumed", message));
+  }
+  return { startDay, series, trainEnd, notes };
+}

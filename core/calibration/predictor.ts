@@ -1,0 +1,80 @@
+/** From sets of parameter values to the model's value at each observation. */
+
+import type { Model } from "../models/types.ts";
+import { createSolver } from "../solver/index.ts";
+import type { SolverRequest } from "../solver/settings.ts";
+import type { Solution } from "../solver/types.ts";
+import type { Target } from "./targets.ts";
+
+export interface Predictor {
+  /** Observations of all series, one series after another. */
+  width: number;
+  workEach: number;
+  /** `parameters` holds `count` rows of every parameter of the model. */
+  solve(parameters: Float64Array, count: number): Solution;
+  /** Writes one member's predictions into `into`, from `offset` on. */
+  read(solution: Solution, member: number, into: Float64Array, offset: number): void;
+}
+
+type Observed = Pick<Target, "series" | "times" | "base">;
+
+const WORK_PER_OBSERVATION = 0.003;
+
+/** The solver's times: each observation's, and the one at which its step of new counts opens. */
+function solverTimes(targets: readonly Observed[]): Float64Array {
+  const times = new Set<number>();
+  for (const { series, times: own } of targets) {
+    for (const time of own) {
+      if (series.kind === "new") times.add(time - series.spacing);
+      times.add(time);
+    }
+  }
+  return new Float64Array([...times]).sort();
+}
+
+export function createPredictor(
+  model: Model,
+  targets: readonly Observed[],
+  request: SolverRequest,
+): Predictor {
+  const times = solverTimes(targets);
+  const positions = new Map(Array.from(times, (time, position) => [time, position]));
+  const positionOf = (time: number): number => positions.get(time) as number;
+  const quantities = targets.map(({ series }) => ({ output: series.name }));
+  const solver = createSolver(model, quantities, request);
+
+  // Each observation is the sum of the solver's values from `firsts` to `lasts`; a total adds to the one before.
+  const plans = targets.map(({ series, times: own, base }) => {
+    const accumulates = series.kind === "total" && series.isFlow;
+    const lasts = new Int32Array(own.map(positionOf));
+    const firsts = lasts.map((last, at) => {
+      if (accumulates) return at === 0 ? 0 : lasts[at - 1] + 1;
+      return series.kind === "new" ? positionOf(own[at] - series.spacing) + 1 : last;
+    });
+    return { firsts, lasts, accumulates, base };
+  });
+  const width = plans.reduce((total, { lasts }) => total + lasts.length, 0);
+  const days = times[times.length - 1] - Math.min(0, times[0]);
+
+  return {
+    width,
+    workEach: solver.workEach(days, times.length) + WORK_PER_OBSERVATION * width,
+    solve(parameters, count) {
+      const solution = solver.solve({ count, parameters, times });
+      return { ...solution, work: solution.work + WORK_PER_OBSERVATION * width * count };
+    },
+    read({ values }, member, into, offset) {
+      let written = offset;
+      for (let quantity = 0; quantity < plans.length; quantity++) {
+        const { firsts, lasts, accumulates, base } = plans[quantity];
+        const row = (member * plans.length + quantity) * times.length;
+        let value = base;
+        for (let at = 0; at < lasts.length; at++) {
+          if (!accumulates) value = 0;
+          for (let position = firsts[at]; position <= lasts[at]; position++) value += values[row + position];
+          into[written++] = value;
+        }
+      }
+    },
+  };
+}

@@ -1,0 +1,147 @@
+/** What the training data say about where a projection starts, and about how far data stray from the model. */
+
+import { drawGamma, drawNegativeBinomial, drawPoisson } from "../../math/draws.ts";
+import { log, square } from "../../math/elementary.ts";
+import type { Random } from "../../math/random.ts";
+import { mean, sum } from "../../math/summary.ts";
+import { DAYS_PER_WEEK } from "../../series/calendar.ts";
+import { timeAt } from "../observations.ts";
+import type { SeriesErrors } from "../residuals.ts";
+import { type Curve, positionOf, type Timeline } from "../timeline.ts";
+
+/** How one step's observation scatters about its mean. */
+export interface Noise {
+  variance(mean: number): number;
+  draw(random: Random, mean: number): number;
+}
+
+export interface History {
+  /** The last observation's position on the timeline, and its value in the terms that are fitted. */
+  position: number;
+  last: number;
+  /** The positions that the projection is anchored to: a week of daily counts, or else the last one. */
+  window: number[];
+  /** The mean step over the window, in the data and in the fitted model. */
+  observed: number;
+  modelled: number;
+  areWhole: boolean;
+  noise: Noise;
+  /** The variance that the logarithm of data over model gains in a day. */
+  drift: number;
+}
+
+/** Counts or levels, side by side with the model's, on the dates that have both. */
+interface Pairs {
+  observed: number[];
+  modelled: number[];
+  positions: number[];
+}
+
+const NOISE_DAYS = 56;
+const DRIFT_DAYS = 112;
+const DRIFT_LAG_DAYS = 28;
+const FEWEST_STEPS = 12;
+
+/** The variance over the mean, from changes between neighbouring errors, which a smooth misfit hardly moves. */
+function dispersionOf({ observed, modelled }: Pairs, steps: number): number {
+  const ratios: number[] = [];
+  for (let at = Math.max(1, observed.length - steps); at < observed.length; at++) {
+    const change = observed[at] - modelled[at] - (observed[at - 1] - modelled[at - 1]);
+    const level = Math.abs(observed[at]) + Math.abs(observed[at - 1]);
+    if (level > 0) ratios.push(square(change) / level);
+  }
+  return mean(ratios) || 0;
+}
+
+/** Noise whose variance is in proportion to the mean. Whole counts scatter at least as a Poisson does. */
+function proportionalNoise(dispersion: number, areWhole: boolean): Noise {
+  if (!areWhole) {
+    return {
+      variance: (level) => dispersion * level,
+      draw: (random, level) => (dispersion > 0 ? dispersion * drawGamma(random, level / dispersion) : level),
+    };
+  }
+  return {
+    variance: (level) => Math.max(1, dispersion) * level,
+    draw: (random, level) =>
+      dispersion > 1 && level > 0
+        ? drawNegativeBinomial(random, level, level / (dispersion - 1))
+        : drawPoisson(random, level),
+  };
+}
+
+/** Added to both sides of a ratio of steps, so that zeros have one: half a count a window, or a hundredth of the mean. */
+export function ratioFloor(level: number, areWhole: boolean, windowSize: number): number {
+  return Math.max(0.01 * Math.abs(level), areWhole ? 0.5 / windowSize : Number.MIN_VALUE);
+}
+
+/** Treats the logarithm of data over model as a random walk, and takes from its recent changes what noise explains. */
+function driftOf(
+  { observed, modelled }: Pairs,
+  size: number,
+  spacing: number,
+  noise: Noise,
+  areWhole: boolean,
+): number {
+  const first = Math.max(0, observed.length - Math.max(DRIFT_DAYS / spacing, FEWEST_STEPS));
+  const floor = ratioFloor(mean(observed.slice(first)), areWhole, size);
+  const ratios: number[] = [];
+  const variances: number[] = [];
+  for (let from = first; from + size <= observed.length; from++) {
+    const [seen, expected] = [observed, modelled].map(
+      (values) => Math.max(0, sum(values.slice(from, from + size)) / size) + floor,
+    );
+    ratios.push(log(seen / expected));
+    variances.push(noise.variance(seen) / size / square(seen));
+  }
+  const lag = Math.min(DRIFT_LAG_DAYS / spacing, Math.ceil(ratios.length / 3));
+  const excess = ratios
+    .slice(lag)
+    .map((ratio, at) => square(ratio - ratios[at]) - variances[at] - variances[at + lag]);
+  return Math.max(0, mean(excess) || 0) / (lag * spacing || 1);
+}
+
+/** `smoothed` replaces the observed series where the projection is to be scored against smoothed data. */
+export function readHistory(
+  { term, noise: fitted }: SeriesErrors,
+  curve: Curve,
+  timeline: Timeline,
+  smoothed?: Float64Array,
+): History {
+  const { series } = term.target;
+  const values = (smoothed ?? series.values).subarray(0, series.lastFitted + 1);
+  const stepAt = (index: number): number => {
+    if (!smoothed) return series.given[index];
+    return series.kind === "total" ? values[index] - (values[index - 1] ?? 0) : values[index];
+  };
+  const pairs: Pairs = { observed: [], modelled: [], positions: [] };
+  for (let index = series.firstFitted; index < values.length; index++) {
+    const time = timeAt(series, index);
+    const position = positionOf(timeline, time);
+    if (Number.isNaN(stepAt(index)) || (series.kind !== "level" && time < series.spacing)) continue;
+    pairs.observed.push(stepAt(index));
+    pairs.modelled.push(curve.steps[position]);
+    pairs.positions.push(position);
+  }
+  const size = series.kind === "level" ? 1 : DAYS_PER_WEEK / series.spacing;
+  const areWhole = pairs.observed.every(Number.isInteger);
+  const { likelihood } = term;
+  const noise: Noise =
+    likelihood && series.kind !== "total" && !smoothed
+      ? {
+          variance: (level) => likelihood.variance(level, fitted),
+          draw: (random, level) => likelihood.draw(random, level, fitted),
+        }
+      : proportionalNoise(dispersionOf(pairs, Math.max(NOISE_DAYS / series.spacing, FEWEST_STEPS)), areWhole);
+  const lastIndex = values.findLastIndex((value) => !Number.isNaN(value));
+  return {
+    position: positionOf(timeline, timeAt(series, lastIndex)),
+    last: values[lastIndex],
+    window: pairs.positions.slice(-size),
+    observed: mean(pairs.observed.slice(-size)) || 0,
+    modelled: mean(pairs.modelled.slice(-size)) || 0,
+    areWhole,
+    noise,
+    drift: driftOf(pairs, pairs.observed.length >= 3 * size ? size : 1, series.spacing, noise, areWhole),
+  };
+}

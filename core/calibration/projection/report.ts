@@ -1,0 +1,140 @@
+/** A projection as dated points, beside the naive forecast, and its scores on the data that were held back. */
+
+import { quote } from "../../base/names.ts";
+import { type Note, note, warning } from "../../base/notes.ts";
+import { formatNumber } from "../../base/tables.ts";
+import { covers, weightedIntervalScore } from "../../forecast/scores.ts";
+import { square } from "../../math/elementary.ts";
+import { mean } from "../../math/summary.ts";
+import { isoFromDay } from "../../series/calendar.ts";
+import type { Step } from "../../series/types.ts";
+import { indexAt, valueAtTime } from "../observations.ts";
+import type { Timeline } from "../timeline.ts";
+import type { SeriesKind } from "../types.ts";
+import { finiteOrNull } from "../uncertainty/summary.ts";
+import { centralPath, type ProjectionSettings, type SeriesPlan } from "./paths.ts";
+
+export interface ProjectedPoint {
+  date: string;
+  /** At the estimate. */
+  value: number;
+  quantiles: number[];
+  observed: number | null;
+  naive: number;
+}
+
+export interface ProjectedSeries {
+  kind: SeriesKind;
+  step: Step;
+  points: ProjectedPoint[];
+}
+
+export interface Projection {
+  levels: number[];
+  anchored: boolean;
+  includesNoise: boolean;
+  series: Record<string, ProjectedSeries>;
+}
+
+export interface HeldBackScores {
+  count: number;
+  rmse: number;
+  mae: number;
+  wis: number;
+  /** Null unless the levels have 0.025 and 0.975. */
+  coverage95: number | null;
+  naive: { rmse: number; mae: number };
+}
+
+export function stepOf(spacing: number): Step {
+  return spacing === 1 ? "day" : "week";
+}
+
+/** `truth` is the whole series that the projection is scored against. */
+export function projectedSeries(
+  plan: SeriesPlan,
+  quantiles: readonly Float64Array[],
+  truth: Float64Array,
+  { times, cutOff }: Timeline,
+  startDay: number,
+  anchored: boolean,
+): ProjectedSeries {
+  const { series, history } = plan;
+  const central = centralPath(plan, anchored);
+  const usual = Math.max(0, history.observed);
+  const points: ProjectedPoint[] = [];
+  times.forEach((time, position) => {
+    if (time <= cutOff || !Number.isInteger(indexAt(series, time))) return;
+    points.push({
+      date: isoFromDay(startDay + time),
+      value: central[position],
+      quantiles: Array.from(quantiles[points.length]),
+      observed: finiteOrNull(valueAtTime(series, truth, time)),
+      naive:
+        series.kind === "total"
+          ? history.last + (usual * (time - times[history.position])) / series.spacing
+          : usual,
+    });
+  });
+  return { kind: series.kind, step: stepOf(series.spacing), points };
+}
+
+export function scoreHeldBack(
+  { points }: ProjectedSeries,
+  levels: readonly number[],
+): HeldBackScores | undefined {
+  const seen = points.filter(
+    (point): point is ProjectedPoint & { observed: number } => point.observed !== null,
+  );
+  if (seen.length === 0) return undefined;
+  const errorsOf = (field: "value" | "naive") => {
+    const errors = seen.map((point) => point[field] - point.observed);
+    return { rmse: Math.sqrt(mean(errors.map(square))), mae: mean(errors.map(Math.abs)) };
+  };
+  const covered = seen.map(({ quantiles, observed }) => covers(levels, quantiles, observed, 0.95));
+  return {
+    count: seen.length,
+    ...errorsOf("value"),
+    wis: mean(seen.map(({ quantiles, observed }) => weightedIntervalScore(levels, quantiles, observed))),
+    coverage95: covered[0] === null ? null : mean(covered.map(Number)),
+    naive: errorsOf("naive"),
+  };
+}
+
+export function heldBackNotes(name: string, { rmse, naive, count }: HeldBackScores): Note[] {
+  if (rmse <= naive.rmse) return [];
+  const message = `On ${count} held-back values of ${quote(name)} the naive forecast did better: an RMSE of ${formatNumber(naive.rmse)} against the model's ${formatNumber(rmse)}.`;
+  return [warning("naive-better", message)];
+}
+
+/** The fitted curve ends far from the data when the two differ by this factor, and by more than noise. */
+const FAR_FACTOR = 1.5;
+const FAR_SDS = 3;
+
+function endNotes({ series, history }: SeriesPlan, anchored: boolean): Note[] {
+  const { observed, modelled, window, noise } = history;
+  const sd = Math.sqrt(noise.variance(Math.max(observed, modelled, 0)) / window.length);
+  const isFar =
+    Math.max(observed, modelled) > FAR_FACTOR * Math.min(observed, modelled) &&
+    Math.abs(observed - modelled) > FAR_SDS * sd;
+  if (!isFar) return [];
+  const effect =
+    anchored && series.kind !== "total"
+      ? "The projection is scaled to the data, but its trend is the model's"
+      : "The projection carries that error on";
+  const unit = series.kind === "level" ? "" : ` a ${stepOf(series.spacing)}`;
+  const message = `At the end of training the model has ${formatNumber(modelled)}${unit} for ${quote(series.name)}, and the data have ${formatNumber(observed)}. ${effect}; trust it little.`;
+  return [warning("ends-far-from-data", message)];
+}
+
+export function projectionNotes(
+  plans: readonly SeriesPlan[],
+  { anchored, includesNoise }: ProjectionSettings,
+): Note[] {
+  const start = anchored ? "starts from the last observations" : "follows the fitted curve";
+  const range = includesNoise
+    ? "include observation noise and the recent drift of the data from the model"
+    : "show only the parameters' uncertainty, without observation noise";
+  const message = `The projection ${start} and assumes that the fitted rates carry on. Its quantiles ${range}.`;
+  return [note("projection-assumed", message), ...plans.flatMap((plan) => endNotes(plan, anchored))];
+}

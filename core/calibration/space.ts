@@ -1,0 +1,143 @@
+/** Which parameters are fitted, within which bounds, and on which scale. */
+
+import { InputError } from "../base/errors.ts";
+import { LIMITS } from "../base/limits.ts";
+import { listNames, quote } from "../base/names.ts";
+import { type Note, note } from "../base/notes.ts";
+import { clamp, exp, log } from "../math/elementary.ts";
+import { type MethodSettings, methodChain } from "../methods/settings.ts";
+import { parameterIndex } from "../models/index.ts";
+import type { Model } from "../models/types.ts";
+import type { FitRequest, RangeRequest } from "./settings.ts";
+import type { Setup } from "./setup.ts";
+
+/** A fitted parameter, in its own units. */
+export interface Range {
+  name: string;
+  lower: number;
+  upper: number;
+  start: number;
+  /** Whether the search and its flat priors are on the logarithm. */
+  isLog: boolean;
+}
+
+/** The box that a method searches. Its points hold logarithms where a range says so. */
+export interface Space {
+  ranges: Range[];
+  names: string[];
+  /** Of the points, as are `upper` and `start`. */
+  lower: number[];
+  upper: number[];
+  start: number[];
+  toPoint(values: readonly number[]): number[];
+  toValues(point: ArrayLike<number>): number[];
+  toValue(coordinate: number, at: number): number;
+}
+
+export function createSpace(ranges: Range[]): Space {
+  const toPoint = (values: readonly number[]): number[] =>
+    values.map((value, at) => (ranges[at].isLog ? log(value) : value));
+  const lower = toPoint(ranges.map((range) => range.lower));
+  const upper = toPoint(ranges.map((range) => range.upper));
+  // exp(log(x)) may round away from x, and an estimate on a bound should be that bound.
+  function toValue(coordinate: number, at: number): number {
+    if (!ranges[at].isLog) return coordinate;
+    if (coordinate === lower[at]) return ranges[at].lower;
+    return coordinate === upper[at] ? ranges[at].upper : exp(coordinate);
+  }
+  return {
+    ranges,
+    names: ranges.map(({ name }) => name),
+    lower,
+    upper,
+    start: toPoint(ranges.map(({ start }) => start)),
+    toPoint,
+    toValue,
+    toValues: (point) => ranges.map((_, at) => toValue(point[at], at)),
+  };
+}
+
+/** A parameter without bounds is searched from its value over this factor to its value times it. */
+const ASSUMED_FACTOR = 100;
+
+/** The model's usual choice, less what the caller has set and what no observed output depends on. */
+function usualNames({ input, series }: Setup, model: Model): string[] {
+  const matters = new Set(series.flatMap(({ output }) => model.outputs[output].parameters));
+  const offered =
+    model.defaultFit.length > 0
+      ? [
+          ...model.defaultFit,
+          ...Object.keys(input.curves ?? {}).flatMap((name) => model.curves.get(name) ?? []),
+        ]
+      : model.parameters
+          .filter(({ name, value, bounds }) => name !== model.population && (bounds || value > 0))
+          .map(({ name }) => name);
+  const usual = [...new Set(offered)].filter((name) => matters.has(name));
+  const unset = usual.filter((name) => !Object.hasOwn(input.parameters ?? {}, name));
+  return unset.length > 0 ? unset : usual;
+}
+
+/** What was asked of each fitted parameter, in order. A coefficient's own entry wins over its curve's. */
+export function requestedRanges(setup: Setup, model: Model): Map<string, RangeRequest> {
+  const fit: FitRequest = setup.input.fit ?? usualNames(setup, model);
+  const entries = Array.isArray(fit) ? fit.map((name) => [name, {}] as const) : Object.entries(fit);
+  const requests = new Map<string, RangeRequest>();
+  for (const [name, asked] of entries) {
+    const request: RangeRequest = Array.isArray(asked) ? { bounds: asked } : asked;
+    const coefficients = model.curves.get(name);
+    if (!coefficients) requests.set(name, request);
+    else for (const each of coefficients) if (!requests.has(each)) requests.set(each, request);
+  }
+  if (requests.size > LIMITS.fittedParameters) {
+    const message = `fit comes to ${requests.size} parameters; the limit is ${LIMITS.fittedParameters}. Fit fewer, or use smaller curves.`;
+    throw new InputError("too-large", message, { field: "fit", status: 413 });
+  }
+  return requests;
+}
+
+/** Whether a method has settings in the parameters' own units, which logarithms would distort. */
+function needsOwnUnits(settings: MethodSettings): boolean {
+  if (settings.name === "abc") return settings.prior !== "uniform";
+  return ["step", "sdTolerance", "around"].some((setting) => setting in settings);
+}
+
+function refuse(name: string, fault: string): InputError {
+  return new InputError("invalid-bounds", `${quote(name)} ${fault}`, { field: `fit.${name}` });
+}
+
+export function modelRanges(setup: Setup, model: Model): { ranges: Range[]; notes: Note[] } {
+  const { fit, method } = setup.input;
+  const allowsLog = !(method && methodChain(method).some(needsOwnUnits));
+  const assumed: string[] = [];
+  const ranges = Array.from(requestedRanges(setup, model), ([name, request]): Range => {
+    const { value, bounds, scale } = model.parameters[parameterIndex(model, name, "fit")];
+    const isAssumed = !request.bounds && !bounds;
+    if (isAssumed && !(value > 0)) {
+      throw refuse(
+        name,
+        `has no bounds to be fitted within. Give them: fit {${quote(name)}: [lowest, highest]}.`,
+      );
+    }
+    if (isAssumed) assumed.push(name);
+    const [lower, upper] = request.bounds ?? bounds ?? [value / ASSUMED_FACTOR, value * ASSUMED_FACTOR];
+    if (!(lower < upper && Number.isFinite(upper - lower))) {
+      const cure = "Give the lower first; to hold it at one value, put it in parameters.";
+      throw refuse(name, `has the bounds ${lower} and ${upper}, which leave no range to search. ${cure}`);
+    }
+    const usuallyLog = allowsLog && !request.bounds && lower > 0 && (isAssumed || scale === "log");
+    const isLog = request.scale === undefined ? usuallyLog : request.scale === "log";
+    if (isLog && lower <= 0) throw refuse(name, "is on the log scale, so its lower bound must be above 0.");
+    return { name, lower, upper, start: clamp(request.start ?? value, lower, upper), isLog };
+  });
+
+  const notes: Note[] = [];
+  if (fit === undefined) {
+    const message = `Fitted ${listNames(ranges.map(({ name }) => name)) || "nothing"}. Every other parameter is an assumption, held at its value in parameters. Set fit to choose.`;
+    notes.push(note("fit-assumed", message));
+  }
+  if (assumed.length > 0) {
+    const message = `No bounds were given for ${listNames(assumed)}, so the search covered a factor of ${ASSUMED_FACTOR} either side of the value. Give bounds in fit.`;
+    notes.push(note("bounds-assumed", message));
+  }
+  return { ranges, notes };
+}

@@ -1,0 +1,8 @@
+/** Keys that keep a calibration's random streams apart from one another, and from its method's. */
+export const STREAM = {
+  earlyWindow: 101,
+  bootstrapData: 102,
+  bootstrapFit: 103,
+  linearDraws: 104,
+  projection: 105,
+} as const;

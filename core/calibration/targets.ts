@@ -1,0 +1,72 @@
+/** The observations that a fit is compared with, after smoothing and without gaps. */
+
+import { InputError } from "../base/errors.ts";
+import { quote } from "../base/names.ts";
+import type { Model } from "../models/types.ts";
+import { timeAt, totalAtTime } from "./observations.ts";
+import { lossSettings } from "./settings.ts";
+import type { Setup } from "./setup.ts";
+import { isAverage } from "./smoothing.ts";
+import type { ObservedSeries, Prepared } from "./types.ts";
+
+export interface Target {
+  series: ObservedSeries;
+  times: Float64Array;
+  values: Float64Array;
+  /** The whole series from which `values` were taken. */
+  source: Float64Array;
+  /** For a flow's running total, what is added to the model's flow since its start. */
+  base: number;
+  /** How many negative values were left out, because the loss is of counts. */
+  dropped: number;
+}
+
+/** The values that an initial state is read from. A Gaussian process is least sure at its ends, so it is not used. */
+export function startingValues({ input, series }: Setup, prepared: Prepared, index: number): Float64Array {
+  const averaged = input.smoothing && isAverage(input.smoothing) ? prepared.smoothed?.[index] : undefined;
+  return (averaged ?? series[index].values).subarray(0, series[index].lastFitted + 1);
+}
+
+/**
+ * A total goes on from the one observed at the start, unless the model says what it was: by a state that was
+ * set, or by starting at a time of its own.
+ */
+function baseOfTotal(setup: Setup, prepared: Prepared, model: Model, index: number): number {
+  const series = setup.series[index];
+  if (series.kind !== "total" || !series.isFlow) return 0;
+  const { state } = model.outputs[series.output];
+  const set = state === undefined ? undefined : prepared.states?.[state];
+  if (typeof set === "number") return set;
+  if (prepared.startTime === undefined && model.declaration.startTime) return 0;
+  return totalAtTime(series, startingValues(setup, prepared, index), setup.origin);
+}
+
+export function isCountLoss({ input }: Setup): boolean {
+  const { name } = lossSettings(input.loss);
+  return name === "poisson" || name === "negative-binomial";
+}
+
+export function fittedTargets(setup: Setup, prepared: Prepared, model: Model): Target[] {
+  const lowest = isCountLoss(setup) ? 0 : -Infinity;
+  return setup.series.map((series, position) => {
+    const source = prepared.smoothed?.[position] ?? series.values;
+    const kept: number[] = [];
+    let dropped = 0;
+    for (let index = series.firstFitted; index <= series.lastFitted; index++) {
+      if (source[index] >= lowest) kept.push(index);
+      else if (source[index] < lowest) dropped++;
+    }
+    if (kept.length === 0) {
+      const message = `No value of ${quote(series.name)} is left to fit. Widen the training window, or use a shorter average or another loss.`;
+      throw new InputError("no-training-data", message, { field: `data.${series.name}` });
+    }
+    return {
+      series,
+      times: new Float64Array(kept.map((index) => timeAt(series, index))),
+      values: new Float64Array(kept.map((index) => source[index])),
+      source,
+      base: baseOfTotal(setup, prepared, model, position),
+      dropped,
+    };
+  });
+}

@@ -1,0 +1,117 @@
+/** The dates that a result covers, and the model's values along them. */
+
+import { InputError } from "../base/errors.ts";
+import { LIMITS } from "../base/limits.ts";
+import type { Model } from "../models/types.ts";
+import { DAYS_PER_WEEK, dayFromIso } from "../series/calendar.ts";
+import { createSolver, failureError } from "../solver/index.ts";
+import { Failure, type Quantity } from "../solver/types.ts";
+import { indexAt, timeAt } from "./observations.ts";
+import type { Setup } from "./setup.ts";
+import type { Target } from "./targets.ts";
+import type { ObservedSeries } from "./types.ts";
+
+/** Weekly where all series end their weeks on one weekday, and otherwise daily. */
+export interface Timeline {
+  times: Float64Array;
+  spacing: number;
+  /** The last time of training. The projection is what follows. */
+  cutOff: number;
+}
+
+const USUAL_HORIZON_DAYS = 4 * DAYS_PER_WEEK;
+
+export function layTimeline({ input, series, startDay, trainEnd, model }: Setup, horizon?: number): Timeline {
+  const [first] = series;
+  const isShared = series.every(
+    (each) => each.spacing === first.spacing && Number.isInteger(indexAt(each, first.firstTime)),
+  );
+  const spacing = isShared ? first.spacing : 1;
+  const opening = ((first.firstTime % spacing) + spacing) % spacing;
+  const dataEnd = Math.max(...series.map((each) => timeAt(each, each.given.length - 1)));
+  const cutOff =
+    input.trainTo === undefined ? trainEnd : Math.min(dayFromIso(input.trainTo) - startDay, dataEnd);
+  const end = cutOff + (horizon === undefined ? USUAL_HORIZON_DAYS : horizon * first.spacing);
+  const length = Math.floor((end - opening) / spacing) + 1;
+  const values = length * (model.states.length + model.outputs.length + 6 * (series.length + 1));
+  if (end > LIMITS.modelDays + USUAL_HORIZON_DAYS || values > LIMITS.resultValues) {
+    const message = `The result would run ${end} days from the start and hold ${values} numbers; the limits are ${LIMITS.modelDays} and ${LIMITS.resultValues}. Use a shorter horizon or a later start.`;
+    throw new InputError("too-many-days", message, { field: "horizon", status: 413 });
+  }
+  return { times: new Float64Array(length).map((_, at) => opening + at * spacing), spacing, cutOff };
+}
+
+/** Each quantity along the timeline, for one set of parameter values. */
+export function solveAlong(
+  setup: Setup,
+  model: Model,
+  parameters: Float64Array,
+  quantities: Quantity[],
+  { times }: Timeline,
+): Float64Array[] {
+  const { values, failures } = createSolver(model, quantities, setup.input.solver).solve({
+    count: 1,
+    parameters,
+    times,
+  });
+  if (failures[0] !== Failure.none && failures[0] !== Failure.badQuantity) {
+    const message = `The fitted model cannot be solved to the end of the projection. ${failureError(failures[0]).message} A shorter horizon may do.`;
+    throw new InputError("no-solution", message, { field: "horizon", status: 422 });
+  }
+  return quantities.map((_, at) => values.subarray(at * times.length, (at + 1) * times.length));
+}
+
+/** What is carried from one time to the next to turn an output into a series, for each of several solutions. */
+export interface Tally {
+  /** The flow since the series' last date. */
+  pending: Float64Array;
+  /** The series in the terms that are fitted. */
+  values: Float64Array;
+}
+
+export function startTally({ base }: Target, rows: number): Tally {
+  return { pending: new Float64Array(rows), values: new Float64Array(rows).fill(base) };
+}
+
+/** Takes in the output at one time. On the series' own dates it sets `steps`, the new counts or the level, and says so. */
+export function tally(
+  series: ObservedSeries,
+  time: number,
+  output: Float64Array,
+  { pending, values }: Tally,
+  steps: Float64Array,
+): boolean {
+  if (series.isFlow) for (let row = 0; row < output.length; row++) pending[row] += output[row];
+  if (!Number.isInteger(indexAt(series, time))) return false;
+  for (let row = 0; row < output.length; row++) {
+    if (series.isFlow) steps[row] = pending[row];
+    else steps[row] = series.kind === "total" ? output[row] - values[row] : output[row];
+    values[row] = series.kind === "total" ? values[row] + steps[row] : steps[row];
+    pending[row] = 0;
+  }
+  return series.kind !== "new" || time >= series.spacing;
+}
+
+/** A series as the fitted model has it, along the timeline; NaN off the series' own dates. */
+export interface Curve {
+  steps: Float64Array;
+  values: Float64Array;
+}
+
+export function curveOf(target: Target, output: Float64Array, { times }: Timeline): Curve {
+  const curve = { steps: times.map(() => Number.NaN), values: times.map(() => Number.NaN) };
+  const carried = startTally(target, 1);
+  const [current, step] = [new Float64Array(1), new Float64Array(1)];
+  for (let at = 0; at < times.length; at++) {
+    current[0] = output[at];
+    if (!tally(target.series, times[at], current, carried, step)) continue;
+    curve.steps[at] = step[0];
+    curve.values[at] = carried.values[0];
+  }
+  return curve;
+}
+
+/** The position of a time on the timeline. */
+export function positionOf({ times, spacing }: Timeline, time: number): number {
+  return (time - times[0]) / spacing;
+}

@@ -1,0 +1,115 @@
+/** The parametric bootstrap: draw data as the fitted loss expects them, and refit each set. */
+
+import { InputError } from "../../base/errors.ts";
+import { LIMITS } from "../../base/limits.ts";
+import { type Note, note, warning } from "../../base/notes.ts";
+import { deriveSeed, Random } from "../../math/random.ts";
+import { runMethod } from "../../methods/run.ts";
+import { isSampler, methodChain } from "../../methods/settings.ts";
+import { forEach, mapResult } from "../../steps/combinators.ts";
+import type { Computation } from "../../steps/computation.ts";
+import type { Term } from "../loss.ts";
+import { type Objective, problemOf } from "../objective.ts";
+import type { SeriesErrors } from "../residuals.ts";
+import { STREAM } from "../streams.ts";
+import type { CalibrationInput, ProjectionInput } from "../types.ts";
+
+export interface BootstrapSettings {
+  replicates: number;
+  restarts: number;
+  around: "fit" | "data";
+}
+
+export interface Bootstrap {
+  /** A row of coordinates for each replicate that could be fitted. */
+  draws: Float64Array;
+  notes: Note[];
+}
+
+const DEFAULTS: BootstrapSettings = { replicates: 200, restarts: 1, around: "fit" };
+/** More unconverged refits than this share are reported. */
+const TOLERATED_FAILURES = 0.05;
+
+export function bootstrapSettings({
+  bootstrap,
+  method,
+}: CalibrationInput & ProjectionInput): BootstrapSettings | undefined {
+  if (!bootstrap) return undefined;
+  const sampler = methodChain(method ?? []).find(isSampler);
+  if (sampler) {
+    const message = `${sampler.name} gives intervals from its own draws. Leave bootstrap out, or use an optimiser.`;
+    throw new InputError("invalid-input", message, { field: "bootstrap" });
+  }
+  if (bootstrap === true) return DEFAULTS;
+  if (typeof bootstrap === "number") return { ...DEFAULTS, replicates: bootstrap };
+  const {
+    replicates = DEFAULTS.replicates,
+    restarts = DEFAULTS.restarts,
+    around = DEFAULTS.around,
+  } = bootstrap;
+  return { replicates, restarts, around };
+}
+
+function drawValues(
+  { term, predicted, noise }: SeriesErrors,
+  around: BootstrapSettings["around"],
+  random: Random,
+): Float64Array {
+  const centres = around === "fit" ? predicted : term.target.values;
+  const { likelihood } = term;
+  if (likelihood) return centres.map((centre) => likelihood.draw(random, centre, noise));
+  let error = 0;
+  return centres.map((centre, at) => {
+    // A total at t = 0 is where the model starts from, and is as fixed as the rest of the initial state.
+    const isFixed =
+      term.scales[at] === 0 || (term.target.series.kind === "total" && term.target.times[at] === 0);
+    error = (term.differenced ? error : 0) + (isFixed ? 0 : (noise * random.normal()) / term.scales[at]);
+    return centre + error;
+  });
+}
+
+export function bootstrap(
+  objective: Objective,
+  estimate: readonly number[],
+  errors: readonly SeriesErrors[],
+  { replicates, restarts, around }: BootstrapSettings,
+  seed: number,
+): Computation<Bootstrap> {
+  if (replicates * estimate.length > LIMITS.resultValues / 2) {
+    const message = `${replicates} replicates of ${estimate.length} parameters are too many to keep. Ask for fewer.`;
+    throw new InputError("too-large", message, { field: "bootstrap", status: 413 });
+  }
+  const refits = forEach("bootstrap", replicates, (replicate) => {
+    const terms = errors.map((each, index): Term => {
+      const values = drawValues(each, around, new Random(seed, STREAM.bootstrapData, replicate, index));
+      return { ...each.term, target: { ...each.term.target, values } };
+    });
+    const problem = problemOf(objective, terms, deriveSeed(seed, STREAM.bootstrapFit, replicate));
+    const refit = runMethod({ ...problem, start: estimate }, { name: "least-squares", restarts });
+    // The point, and then whether it converged; empty if no fit was found.
+    return mapResult(
+      refit,
+      ({ point, objective, converged }) =>
+        new Float64Array(objective < Infinity ? [...point, Number(converged)] : []),
+    );
+  });
+  return mapResult(refits, (rows) => {
+    const fitted = rows.filter((row) => row.length > 0);
+    const failures = replicates - fitted.filter((row) => row.at(-1) === 1).length;
+    const notes = [
+      note(
+        "bootstrapped",
+        `Intervals come from ${fitted.length} refits to simulated data. They take the model, its fixed parameters and its starting assumptions to be right.`,
+      ),
+    ];
+    if (failures > TOLERATED_FAILURES * replicates) {
+      notes.push(
+        warning(
+          "not-converged",
+          `${failures} of the bootstrap's ${replicates} refits did not converge, so its intervals may be too narrow.`,
+        ),
+      );
+    }
+    return { draws: new Float64Array(fitted.flatMap((row) => [...row.subarray(0, -1)])), notes };
+  });
+}

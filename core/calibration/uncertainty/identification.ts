@@ -1,0 +1,52 @@
+/** Says which fitted parameters the data leave undetermined. */
+
+import { listNames, quote } from "../../base/names.ts";
+import { type Note, warning } from "../../base/notes.ts";
+import { boundReached } from "../fit-notes.ts";
+import type { Objective } from "../objective.ts";
+import type { Information } from "./information.ts";
+
+/** The half-width of a normal 95% interval, in sds. */
+export const HALF_WIDTH = 1.959963984540054;
+const TRADE_OFF = 0.95;
+
+/**
+ * A parameter is undetermined when its 95% interval is as wide as its bounds, or reaches a tenth of its value
+ * on the log scale, or zero on the linear one.
+ */
+function isUndetermined(objective: Objective, point: readonly number[], at: number, error: number): boolean {
+  const { space } = objective;
+  const { lower, isLog } = space.ranges[at];
+  const reach = HALF_WIDTH * error;
+  if (2 * reach > space.upper[at] - space.lower[at]) return true;
+  if (isLog) return reach > Math.LN10;
+  const isAtZero = lower === 0 && boundReached(objective, point, at) === "lower";
+  return lower >= 0 && !isAtZero && reach > point[at];
+}
+
+/** `inflation` widens the standard errors for the residuals' autocorrelation. */
+export function identificationNotes(
+  objective: Objective,
+  point: readonly number[],
+  { standardErrors, correlations }: Information,
+  inflation: number,
+): Note[] {
+  const { names } = objective.space;
+  const count = standardErrors.length;
+  const doubted = standardErrors.flatMap((error, at) =>
+    isUndetermined(objective, point, at, inflation * error) ? [at] : [],
+  );
+  if (doubted.length === 0) return [];
+  const strength = (first: number, second: number): number =>
+    Math.abs(correlations[first * count + second]) || 0;
+  const [pair] = doubted
+    .flatMap((at) =>
+      standardErrors.flatMap((_, other) =>
+        other !== at && strength(at, other) > TRADE_OFF ? [[at, other]] : [],
+      ),
+    )
+    .sort(([a, b], [c, d]) => strength(c, d) - strength(a, b));
+  const tradeOff = pair ? ` (${quote(names[pair[0]])} trades off against ${quote(names[pair[1]])})` : "";
+  const message = `The data do not determine ${listNames(doubted.map((at) => names[at]))}: very different values fit about as well${tradeOff}. Do not report these estimates, or an Rt that rests on them, as findings. Hold some at known values, or fit another series too.`;
+  return [warning("not-identified", message)];
+}

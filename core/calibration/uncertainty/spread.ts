@@ -1,0 +1,115 @@
+/** Carries the parameters' uncertainty over to anything that the model computes. */
+
+import { exp, log1p } from "../../math/elementary.ts";
+import { Random } from "../../math/random.ts";
+import { quantileOfSorted } from "../../math/summary.ts";
+import type { Objective } from "../objective.ts";
+import { STREAM } from "../streams.ts";
+import { HALF_WIDTH } from "./identification.ts";
+import { type Draws, INTERVAL_LEVELS } from "./summary.ts";
+
+/** Some parameter sets to solve, and how their values stand for a sample of equally likely members. */
+export interface Spread {
+  /** The parameter sets, as rows of every parameter of the model. */
+  parameters: Float64Array;
+  rows: number;
+  members: number;
+  bandWork: number;
+  /** The 2.5%, 50% and 97.5% points of a quantity, from its value in each row. */
+  band(values: Float64Array): number[];
+  /** Its value in each member. */
+  expand(values: Float64Array): Float64Array;
+}
+
+/** Enough to place a 2.5% quantile within a tenth of the band, and few enough for a checkpoint. */
+const MEMBERS = 400;
+export const WORK_PER_SORTED = 0.04;
+
+/** Quantiles of the values that are numbers; NaN if none is. It sorts `values` in place. */
+export function finiteQuantiles(values: Float64Array, levels: readonly number[]): number[] {
+  values.sort();
+  const finite = values.subarray(0, values.findLastIndex(Number.isFinite) + 1);
+  return levels.map((level) => (finite.length > 0 ? quantileOfSorted(finite, level) : Number.NaN));
+}
+
+export function spreadOfDraws({ parameterRows }: Objective, { rows: all, width }: Draws): Spread {
+  const count = all.length / width;
+  const rows = Math.min(count, MEMBERS);
+  const points = new Float64Array(rows * width);
+  for (let row = 0; row < rows; row++) {
+    const from = Math.floor((row * count) / rows) * width;
+    points.set(all.subarray(from, from + width), row * width);
+  }
+  const members = rows * Math.floor(MEMBERS / rows);
+  return {
+    parameters: parameterRows(points, rows, width),
+    rows,
+    members,
+    bandWork: WORK_PER_SORTED * rows,
+    band: (values) => finiteQuantiles(values.slice(), INTERVAL_LEVELS),
+    expand(values) {
+      const expanded = new Float64Array(members);
+      for (let from = 0; from < members; from += rows) expanded.set(values, from);
+      return expanded;
+    },
+  };
+}
+
+/** The share of an sd by which a parameter set is moved to find a slope. */
+const NUDGE = 1e-4;
+
+/**
+ * The delta method: row 0 is the estimate, and each other row is nudged along one independent direction.
+ * Draws from the normal approximation itself would fall off the curved ridges that these models have.
+ * A quantity is taken to be lognormal with the relative sd so found, which keeps its sign.
+ */
+export function linearSpread(
+  { parameterRows, modelCount }: Objective,
+  point: readonly number[],
+  directions: Float64Array,
+  seed: number,
+): Spread {
+  const count = directions.length / (modelCount || 1);
+  const points = new Float64Array((count + 1) * modelCount).map(
+    (_, at) => point[at % modelCount] + (at < modelCount ? 0 : NUDGE * directions[at - modelCount]),
+  );
+  let normals: Float64Array | undefined;
+
+  function relativeSlopes(values: Float64Array): { slopes: Float64Array; logSd: number; shrink: number } {
+    const slopes = values.subarray(1).map((value) => {
+      const slope = (value / values[0] - 1) / NUDGE;
+      return Number.isFinite(slope) ? slope : 0;
+    });
+    const variance = slopes.reduce((total, slope) => total + slope * slope, 0);
+    const logSd = Math.sqrt(log1p(variance));
+    return { slopes, logSd, shrink: logSd / Math.sqrt(variance) || 0 };
+  }
+
+  return {
+    parameters: parameterRows(points, count + 1, modelCount),
+    rows: count + 1,
+    members: MEMBERS,
+    bandWork: 0.5,
+    band(values) {
+      const factor = exp(Math.sign(values[0]) * HALF_WIDTH * relativeSlopes(values).logSd);
+      return [values[0] / factor, values[0], values[0] * factor];
+    },
+    expand(values) {
+      if (!normals) {
+        const random = new Random(seed, STREAM.linearDraws);
+        normals = new Float64Array((MEMBERS / 2) * count).map(() => random.normal());
+      }
+      const { slopes, shrink } = relativeSlopes(values);
+      const expanded = new Float64Array(MEMBERS);
+      // Members come in mirrored pairs, so that their median is the estimate's value.
+      for (let pair = 0; pair < MEMBERS / 2; pair++) {
+        let move = 0;
+        for (let at = 0; at < count; at++) move += slopes[at] * normals[pair * count + at];
+        const factor = exp(shrink * move);
+        expanded[2 * pair] = values[0] * factor;
+        expanded[2 * pair + 1] = values[0] / factor;
+      }
+      return expanded;
+    },
+  };
+}

@@ -1,0 +1,133 @@
+/** Intervals, standard errors and correlations of the fitted parameters, from draws or from the information. */
+
+import { clamp, exp, square } from "../../math/elementary.ts";
+import { mean, quantiles, sum } from "../../math/summary.ts";
+import { byName } from "../fit.ts";
+import type { Objective } from "../objective.ts";
+import type { SeriesErrors } from "../residuals.ts";
+import { createSpace, type Space } from "../space.ts";
+import { HALF_WIDTH } from "./identification.ts";
+import type { Information } from "./information.ts";
+
+export const INTERVAL_LEVELS = [0.025, 0.5, 0.975];
+
+export type DrawSource = "bootstrap" | "posterior" | "abc";
+
+/** Rows of coordinates. Transitional MCMC's have the nuisance sds after the fitted parameters. */
+export interface Draws {
+  source: DrawSource;
+  rows: Float64Array;
+  width: number;
+}
+
+export interface Interval {
+  lower: number;
+  median: number;
+  upper: number;
+}
+
+export interface ParameterSummary {
+  intervals: Record<string, Interval>;
+  /** Null where the data say nothing of a parameter. */
+  standardErrors: Record<string, number | null>;
+  correlations: { names: string[]; matrix: (number | null)[][] };
+}
+
+export function finiteOrNull(value: number): number | null {
+  return Number.isFinite(value) ? value : null;
+}
+
+function matrixOf(count: number, entry: (row: number, column: number) => number): (number | null)[][] {
+  const indices = Array.from({ length: count }, (_, at) => at);
+  return indices.map((row) =>
+    indices.map((column) => (row === column ? 1 : finiteOrNull(entry(row, column)))),
+  );
+}
+
+/** Each parameter's draws, in its own units. */
+export function drawsByName(
+  { space, nuisance }: Objective,
+  { rows, width }: Draws,
+): Record<string, number[]> {
+  const all: Space = width > space.names.length ? createSpace([...space.ranges, ...nuisance.ranges]) : space;
+  const columns = all.names.map((_, at) => {
+    const column: number[] = [];
+    for (let offset = at; offset < rows.length; offset += width) column.push(all.toValue(rows[offset], at));
+    return column;
+  });
+  return byName(all.names, columns);
+}
+
+export function summariseDraws(draws: Record<string, number[]>): ParameterSummary {
+  const names = Object.keys(draws);
+  const columns = Object.values(draws);
+  const centred = columns.map((column) => {
+    const centre = mean(column);
+    return new Float64Array(column).map((value) => value - centre);
+  });
+  const product = (first: number, second: number): number => {
+    let total = 0;
+    for (let at = 0; at < centred[first].length; at++) total += centred[first][at] * centred[second][at];
+    return total;
+  };
+  const lengths = names.map((_, at) => Math.sqrt(product(at, at)));
+  const intervals = columns.map((column) => {
+    const [lower, median, upper] = quantiles(new Float64Array(column), INTERVAL_LEVELS);
+    return { lower, median, upper };
+  });
+  return {
+    intervals: byName(names, intervals),
+    standardErrors: byName(
+      names,
+      lengths.map((length) => finiteOrNull(length / Math.sqrt(columns[0].length - 1))),
+    ),
+    correlations: {
+      names,
+      matrix: matrixOf(names.length, (row, column) =>
+        clamp(product(row, column) / lengths[row] / lengths[column], -1, 1),
+      ),
+    },
+  };
+}
+
+const NOISE_STEP = 0.01;
+
+/** The standard error of the logarithm of a fitted sd or size, which is uncorrelated with the model's parameters. */
+function noiseErrors(errors: readonly SeriesErrors[]): number[] {
+  return errors.flatMap(({ term, predicted, noise }) => {
+    const { likelihood } = term;
+    if (!likelihood || typeof term.noise === "number") return [];
+    const [below, at, above] = [-NOISE_STEP, 0, NOISE_STEP].map((step) => {
+      const row = predicted.slice();
+      likelihood.toResiduals(term.target.values, row, 0, noise * exp(step));
+      return sum(row.map(square)) + likelihood.remainder(term.target.values, noise * exp(step));
+    });
+    return [NOISE_STEP / Math.sqrt(Math.max(0, below - 2 * at + above))];
+  });
+}
+
+export function summariseInformation(
+  { space, modelCount }: Objective,
+  point: readonly number[],
+  information: Information,
+  errors: readonly SeriesErrors[],
+): ParameterSummary {
+  const sds = [...information.standardErrors, ...noiseErrors(errors)];
+  const values = space.toValues(point);
+  const end = (at: number, sign: number): number =>
+    space.toValue(clamp(point[at] + sign * HALF_WIDTH * sds[at], space.lower[at], space.upper[at]), at);
+  return {
+    intervals: byName(
+      space.names,
+      values.map((median, at) => ({ lower: end(at, -1), median, upper: end(at, 1) })),
+    ),
+    standardErrors: byName(
+      space.names,
+      sds.map((sd, at) => finiteOrNull(space.ranges[at].isLog ? sd * values[at] : sd)),
+    ),
+    correlations: {
+      names: space.names.slice(0, modelCount),
+      matrix: matrixOf(modelCount, (row, column) => information.correlations[row * modelCount + column]),
+    },
+  };
+}

@@ -1,0 +1,172 @@
+/** A calibration's result as SVG. */
+
+import { InputError } from "../../base/errors.ts";
+import { formatNumber } from "../../base/tables.ts";
+import type { CalibrationResult } from "../../calibration/result.ts";
+import {
+  heatMap,
+  histogram,
+  type Layer,
+  linePlot,
+  type Panel,
+  type Plot,
+  pairsPlot,
+  quantilePlot,
+  smallMultiples,
+  toSvg,
+  warningsOf,
+  writeDate,
+} from "../../charts/index.ts";
+import type { Views } from "../engine/contract.ts";
+import { fitSpec, trainingMarkers } from "./fit-plot.ts";
+
+export const SOURCE_NAMES = {
+  fisher: "the Fisher information",
+  bootstrap: "the bootstrap",
+  posterior: "the posterior",
+  abc: "ABC",
+};
+
+/** More variables than this make each panel of a pairs plot too small to read. */
+const MOST_PAIRED = 6;
+
+function figure(result: CalibrationResult, plot: Plot, title: string, subtitle: string): string {
+  return toSvg(plot, { title, subtitle, footnotes: warningsOf(result.notes) });
+}
+
+function missing(chart: string, reason: string): InputError {
+  return new InputError("no-chart", `There is no ${chart} chart, because ${reason}`, { field: "chart" });
+}
+
+function stacked(panels: Panel[]): Plot {
+  return panels.length === 1 ? panels[0].plot : smallMultiples(panels, { columns: 1 });
+}
+
+function bandCaption({ uncertainty }: CalibrationResult): string {
+  return uncertainty
+    ? `95% band from ${SOURCE_NAMES[uncertainty.source]}, without observation noise.`
+    : "At the estimate.";
+}
+
+function fit(result: CalibrationResult): string {
+  const names = Object.keys(result.fitted);
+  const panels = names.map((name) => ({ title: name, plot: linePlot(fitSpec(result, name)) }));
+  const projected = `The projection's ranges ${result.projection.includesNoise ? "include it" : "leave it out too"}.`;
+  const isProjected = result.uncertainty && trainingMarkers(result).length > 0;
+  const subtitle = `${writeDate(result.trainFrom)} to ${writeDate(result.trainTo)}. ${bandCaption(result)}${isProjected ? ` ${projected}` : ""}`;
+  return figure(result, stacked(panels), `${result.model} fitted to ${names.join(" and ")}`, subtitle);
+}
+
+function states(result: CalibrationResult): string {
+  const markers = trainingMarkers(result).map(({ x }) => ({ x }));
+  const panels = Object.entries(result.states).map(([title, y]) => ({
+    title,
+    plot: linePlot({ layers: [{ kind: "line", x: result.dates, y }], markers }),
+  }));
+  const subtitle =
+    "At the estimate. Compartments that were not observed follow from the model's assumptions.";
+  return figure(result, smallMultiples(panels), `States of ${result.model}`, subtitle);
+}
+
+function rt(result: CalibrationResult): string {
+  if (!result.rt) throw missing("rt", "the model declares no reproductionNumber. Add one to it.");
+  const { value, lower, upper } = result.rt;
+  const band: Layer[] = lower && upper ? [{ kind: "band", x: result.dates, lower, upper }] : [];
+  const plot = linePlot({
+    layers: [...band, { kind: "line", x: result.dates, y: value }],
+    y: { label: "Rt" },
+    markers: trainingMarkers(result),
+    references: [{ y: 1 }],
+  });
+  return figure(result, plot, `Reproduction number of ${result.model}`, bandCaption(result));
+}
+
+function drawsOf(
+  { draws, uncertainty }: CalibrationResult,
+  chart: string,
+): { columns: [string, number[]][]; caption: string } {
+  if (!draws || !uncertainty)
+    throw missing(chart, "this fit has no draws. Use a sampler such as tmcmc, or set bootstrap.");
+  const columns = Object.entries(draws);
+  return {
+    columns,
+    caption: `${formatNumber(columns[0][1].length)} draws from ${SOURCE_NAMES[uncertainty.source]}.`,
+  };
+}
+
+function posterior(result: CalibrationResult): string {
+  const { columns, caption } = drawsOf(result, "posterior");
+  const panels = columns.map(([title, values]) => {
+    const markers = Object.hasOwn(result.estimate, title) ? [{ x: result.estimate[title] }] : [];
+    return { title, plot: histogram({ values, markers }) };
+  });
+  return figure(
+    result,
+    smallMultiples(panels),
+    `Parameters of ${result.model}`,
+    `${caption} The line is the estimate.`,
+  );
+}
+
+function pairs(result: CalibrationResult): string {
+  const { columns, caption } = drawsOf(result, "pairs");
+  const variables = columns.slice(0, MOST_PAIRED).map(([name, values]) => ({ name, values }));
+  const cut =
+    columns.length > MOST_PAIRED ? ` The first ${MOST_PAIRED} of ${columns.length} parameters.` : "";
+  return figure(result, pairsPlot({ variables }), `Parameters of ${result.model} in pairs`, caption + cut);
+}
+
+function correlations(result: CalibrationResult): string {
+  if (!result.correlations?.names.length || !result.uncertainty)
+    throw missing("correlations", "this fit has no intervals.");
+  const { names, matrix } = result.correlations;
+  const plot = heatMap({
+    x: { values: names },
+    y: { values: names },
+    cells: matrix,
+    label: "Correlation",
+    scale: "diverging",
+  });
+  return figure(
+    result,
+    plot,
+    `Correlations in ${result.model}`,
+    `From ${SOURCE_NAMES[result.uncertainty.source]}.`,
+  );
+}
+
+function residuals(result: CalibrationResult): string {
+  const panels = Object.entries(result.diagnostics).map(([name, { residuals, jarqueBera }]) => ({
+    title: jarqueBera
+      ? `${name} (Jarque-Bera p = ${formatNumber(Math.round(1000 * jarqueBera.pValue) / 1000)})`
+      : name,
+    plot: quantilePlot({ residuals }),
+  }));
+  return figure(
+    result,
+    smallMultiples(panels),
+    "Residuals against a normal distribution",
+    "Normal residuals lie along the line.",
+  );
+}
+
+function trace(result: CalibrationResult): string {
+  const { evaluations, objective } = result.trace;
+  const plot = linePlot({
+    layers: [{ kind: "line", x: evaluations, y: objective }],
+    x: { label: "Evaluations" },
+    y: { label: "Best objective", log: objective.every((value) => value > 0), zero: false },
+  });
+  return figure(result, plot, "Convergence", result.stages.map(({ method }) => method).join(", then "));
+}
+
+export const calibrationCharts: Views<CalibrationResult>["charts"] = {
+  fit,
+  states,
+  rt,
+  posterior,
+  pairs,
+  correlations,
+  residuals,
+  trace,
+};

@@ -1,0 +1,49 @@
+/** A fitted series as a plot. It imports only charts and types, so that a page can draw it too. */
+
+import type { CalibrationResult } from "../../calibration/result.ts";
+import { bandLayers } from "../../charts/bands.ts";
+import type { Layer, LineSpec, Marker } from "../../charts/types.ts";
+
+export function trainingMarkers({ dates, trainTo, heldBack }: CalibrationResult): Marker[] {
+  if (dates[dates.length - 1] <= trainTo) return [];
+  return [{ x: trainTo, before: "Fitted", label: heldBack ? "Held back" : "Projected" }];
+}
+
+export function fitSpec(result: CalibrationResult, name: string): LineSpec {
+  const { kind, step, observed, smoothed, value, lower, upper } = result.fitted[name];
+  const { levels, series } = result.projection;
+  const { points } = series[name];
+  const own = result.dates.flatMap((_, at) => (value[at] === null && observed[at] === null ? [] : [at]));
+  const trained = own.filter((at) => result.dates[at] <= result.trainTo);
+  const pick = <Value>(all: readonly Value[], positions = trained): Value[] => positions.map((at) => all[at]);
+  const x = pick(result.dates);
+
+  const layers: Layer[] = [];
+  if (lower && upper) layers.push({ kind: "band", x, lower: pick(lower), upper: pick(upper) });
+  const ahead = points.map(({ date }) => date);
+  if (points.length > 0)
+    layers.push(
+      ...bandLayers(
+        ahead,
+        levels,
+        points.map(({ quantiles }) => quantiles),
+        "orange",
+      ),
+    );
+  layers.push({ kind: "points", x: pick(result.dates, own), y: pick(observed, own), label: "Observed" });
+  if (smoothed)
+    layers.push({ kind: "line", x, y: pick(smoothed), label: "Smoothed", colour: "ink", dashed: true });
+  layers.push({ kind: "line", x, y: pick(value), label: "Model", colour: "blue" });
+  if (result.heldBack?.[name]) {
+    layers.push({
+      kind: "line",
+      x: ahead,
+      y: points.map(({ naive }) => naive),
+      label: "Naive",
+      colour: "grey",
+      dashed: true,
+    });
+  }
+  const label = { new: `New each ${step}`, total: "Running total", level: "On the date" }[kind];
+  return { layers, y: { label }, markers: trainingMarkers(result) };
+}

@@ -1,0 +1,119 @@
+/** The documented shape of a calibration's result. */
+
+import * as z from "zod";
+import type { CalibrationResult } from "../../calibration/result.ts";
+import { dateSchema, notesSchema, stepSchema } from "../schemas.ts";
+
+const byName = <Schema extends z.ZodType>(schema: Schema) => z.record(z.string(), schema);
+const numbers = z.array(z.number());
+const values = z.array(z.number().nullable());
+const kind = z
+  .enum(["new", "total", "level"])
+  .describe("New counts per step, their running total, or a level.");
+const test = { statistic: z.number(), pValue: z.number() };
+const errors = { rmse: z.number(), mae: z.number() };
+
+const banded = {
+  value: values.describe("At the estimate."),
+  lower: values.optional().describe("The 95% band of the curve itself, without observation noise."),
+  median: values.optional(),
+  upper: values.optional(),
+};
+
+const projectedPoint = z.object({
+  date: dateSchema,
+  value: z.number().describe("At the estimate."),
+  quantiles: numbers.describe("One for each level."),
+  observed: z.number().nullable().describe("The held-back value, if there is one."),
+  naive: z.number().describe("The last week's mean count, or the last level, held flat."),
+});
+
+const projection = z.object({
+  levels: numbers,
+  anchored: z.boolean(),
+  includesNoise: z.boolean().describe("Whether the quantiles include observation noise and drift."),
+  series: byName(z.object({ kind, step: stepSchema, points: z.array(projectedPoint) })),
+});
+
+const diagnostics = z.object({
+  count: z.int(),
+  rmse: z.number(),
+  ljungBox: z
+    .object({ lags: z.int(), ...test })
+    .optional()
+    .describe("A small pValue means autocorrelation."),
+  jarqueBera: z
+    .object({ ...test, skewness: z.number(), kurtosis: z.number() })
+    .optional()
+    .describe("A small pValue means that the residuals are not normal."),
+  residuals: numbers.describe("Standardised as the loss expects."),
+});
+
+const stage = z.object({
+  method: z.string(),
+  objective: z.number().nullable(),
+  converged: z.boolean(),
+  iterations: z.number(),
+  evaluations: z.number(),
+  runs: values.optional().describe("The objective that each restart reached."),
+});
+
+export const calibrationResultSchema: z.ZodType<CalibrationResult> = z.object({
+  model: z.string(),
+  loss: z.string(),
+  start: dateSchema.describe("The date of t = 0."),
+  trainFrom: dateSchema.describe("The first date that was fitted."),
+  trainTo: dateSchema.describe("The last date that was fitted."),
+  estimate: byName(z.number()).describe("The fitted parameters, with any fitted sd or size of the loss."),
+  objective: z.number().describe("The loss at the estimate. For a likelihood, its negative logarithm."),
+  aic: z
+    .number()
+    .describe("Lower is better. Comparable only between fits to the same data with the same loss."),
+  converged: z.boolean(),
+  acceptance: z.number().optional().describe("ABC: the share of its draws that it accepted."),
+  bounds: byName(numbers).describe("The range in which each parameter was fitted."),
+  parameters: byName(z.number()).describe("Every parameter of the model, fitted or held."),
+  uncertainty: z
+    .object({
+      source: z.enum(["fisher", "bootstrap", "posterior", "abc"]),
+      level: z.number(),
+      includesNoise: z.literal(false),
+    })
+    .optional()
+    .describe("Where the intervals and the bands of fitted and rt come from."),
+  intervals: byName(z.object({ lower: z.number(), median: z.number(), upper: z.number() })).optional(),
+  standardErrors: byName(z.number().nullable()).optional().describe("Null where the data say nothing."),
+  correlations: z.object({ names: z.array(z.string()), matrix: z.array(values) }).optional(),
+  draws: byName(numbers).optional().describe("From a sampler or the bootstrap."),
+  evaluations: z.number(),
+  stages: z.array(stage).describe("One for each method that ran."),
+  trace: z.object({ evaluations: numbers, objective: numbers }).describe("The best objective so far."),
+  threshold: z.number().optional().describe("ABC: the largest loss that it accepted."),
+  logEvidence: z.number().optional().describe("Transitional MCMC: the log of the marginal likelihood."),
+  distribution: z
+    .object({ mean: byName(z.number()), sd: byName(z.number()), objective: z.number().nullable() })
+    .optional()
+    .describe("Where cross-entropy ended, and the loss at its mean."),
+  diagnostics: byName(diagnostics),
+  dates: z.array(dateSchema).describe("From the start to the end of the projection."),
+  fitted: byName(
+    z.object({ kind, step: stepSchema, observed: values, smoothed: values.optional(), ...banded }),
+  ).describe("Each observed series beside the model's curve, which is never anchored."),
+  initialState: byName(z.number()),
+  states: byName(values),
+  outputs: byName(values).describe("Every output of the model. A flow is summed since the date before."),
+  rt: z.object(banded).optional().describe("By the model's own reproductionNumber."),
+  projection,
+  heldBack: byName(
+    z.object({
+      count: z.int(),
+      ...errors,
+      wis: z.number(),
+      coverage95: z.number().nullable(),
+      naive: z.object(errors),
+    }),
+  )
+    .optional()
+    .describe("The projection's errors on the data after trainTo, beside the naive forecast's."),
+  notes: notesSchema,
+});

@@ -1,0 +1,36 @@
+import * as z from "zod";
+import { calibrate } from "../../calibration/calibrate.ts";
+import { dayFromIso, isoFromDay } from "../../series/calendar.ts";
+import { defineTask } from "../engine/contract.ts";
+import { calibrationCharts } from "./charts.ts";
+import { fitFields, projectionFields } from "./fields.ts";
+import { readCalibrationFile } from "./file.ts";
+import { calibrationResultSchema } from "./output.ts";
+import { calibrationCsv, calibrationText } from "./tables.ts";
+
+/** Invented: an outbreak among 1,000 people. */
+const EXAMPLE_LEVELS = [2, 5, 9, 24, 47, 98, 171, 262, 301, 296, 243, 188, 131, 95];
+
+export const calibrateTask = defineTask({
+  name: "calibrate",
+  summary: "Fit a model to observed series, with intervals, checks and a projection",
+  input: z.strictObject({ ...fitFields, ...projectionFields }),
+  output: calibrationResultSchema,
+  example: () => ({
+    model: "sir",
+    population: 1000,
+    start: "2024-01-01",
+    data: {
+      infectious: EXAMPLE_LEVELS.map((value, day) => ({
+        date: isoFromDay(dayFromIso("2024-01-02") + day),
+        value,
+      })),
+    },
+    fit: { beta: [0, 5], gamma: [0, 2] },
+    parameters: { I0: 1 },
+    horizon: 7,
+  }),
+  readFile: readCalibrationFile,
+  plan: calibrate,
+  views: { text: calibrationText, csv: calibrationCsv, charts: calibrationCharts },
+});
