@@ -1,5 +1,6 @@
 import { InputError } from "../base/errors.ts";
 import { quote, suggestName } from "../base/names.ts";
+import { calibrateTask } from "./calibrate/task.ts";
 import type { Task } from "./engine/contract.ts";
 import { forecastTask } from "./forecast/task.ts";
 import { rtTask } from "./rt/task.ts";
@@ -10,6 +11,7 @@ export const TASKS = {
   series: seriesTask,
   forecast: forecastTask,
   rt: rtTask,
+  calibrate: calibrateTask,
 };
 
 export type TaskName = keyof typeof TASKS;
