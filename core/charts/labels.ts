@@ -54,6 +54,12 @@ export function drawKey(
     : "";
   let used = title ? textWidth(title) + KEY_SPACING : 0;
   let row = 0;
+  const needed = keyed.reduce(
+    (sum, { label }) => sum + SWATCH + GAP + textWidth(label ?? "") + KEY_SPACING,
+    -KEY_SPACING,
+  );
+  // A key that does not fit beside the title starts on a row of its own.
+  if (title && keyed.length > 0 && used + needed > box.width) [used, row] = [0, 1];
   for (const layer of keyed) {
     const label = shorten(layer.label ?? "", box.width - SWATCH - GAP);
     const width = SWATCH + GAP + textWidth(label);

@@ -10,6 +10,8 @@ export type Placed<Kind extends Layer = Layer> = Kind & { at: number[]; colour: 
 
 export const BAND_OPACITY = 0.18;
 const WIDEST_BAR = 40;
+/** Bars closer than this touch, as gaps between them would shimmer. */
+const NARROWEST_PARTED_SLOT = 4;
 
 export function placeLayers(layers: readonly Layer[]): Placed[] {
   let lines = 0;
@@ -87,7 +89,7 @@ function drawBand({ colour }: Placed<RangeLayer>, runs: Mark[][]): string {
 
 function drawBars(colour: Colour, marks: Mark[], { area, y }: Frame): string {
   const slot = Math.min(spacingOf(marks.map(([x]) => x)), area.width);
-  const width = Math.min(slot < 2.5 ? slot : slot - Math.max(0.8, slot / 6), WIDEST_BAR);
+  const width = Math.min(slot < NARROWEST_PARTED_SLOT ? slot : slot - Math.max(0.8, slot / 6), WIDEST_BAR);
   const base = Number.isNaN(y(0)) ? area.top + area.height : y(0);
   // A zero keeps a sliver of a bar, which tells it from a gap.
   const sliver = 1.5;

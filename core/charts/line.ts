@@ -3,7 +3,8 @@
 import { drawEmpty, drawGrid, drawXAxis, drawYLabels, type Frame, footFor, gutterFor } from "./axes.ts";
 import { drawEndLabels, drawKey, drawMarkers, END_LABEL_GAP, END_LABEL_HEIGHT } from "./labels.ts";
 import { drawLayer, endOf, type Placed, placeLayers, spacingOf, valuesOf } from "./layers.ts";
-import { clipped, LINE_HEIGHT, path, segment, text } from "./markup.ts";
+import { clipped, LINE_HEIGHT, text } from "./markup.ts";
+import { drawReferences } from "./references.ts";
 import {
   dateRuler,
   type Extent,
@@ -14,7 +15,7 @@ import {
   settleExtent,
   toNumber,
 } from "./scales.ts";
-import { shorten, textWidth, widestText } from "./text-layout.ts";
+import { textWidth, widestText } from "./text-layout.ts";
 import type { Axis, Box, LineSpec, Plot, Wording } from "./types.ts";
 import { roundToDigits } from "./wording.ts";
 
@@ -68,25 +69,6 @@ function endLabelled(named: readonly Placed[], [low, high]: Extent, box: Box): P
   );
   const fit = box.width >= LEAST_WIDTH_FOR_END_LABELS && chosen.length * END_LABEL_HEIGHT < box.height / 2;
   return fit ? chosen : [];
-}
-
-function drawReferences({ references = [] }: LineSpec, { area, y }: Frame): string {
-  let lastLabelled = Infinity;
-  const lines = references
-    .filter((reference) => y(reference.y) >= area.top - 1 && y(reference.y) <= area.top + area.height + 1)
-    .sort((a, b) => a.y - b.y)
-    .map(({ y: value, label }) => {
-      const height = y(value);
-      const line = path(segment(area.left, height, area.left + area.width, height), {
-        stroke: "ink",
-        dashed: true,
-      });
-      if (!label || lastLabelled - height < END_LABEL_HEIGHT) return line;
-      lastLabelled = height;
-      const baseline = height - area.top < LINE_HEIGHT ? height + END_LABEL_HEIGHT : height - 5;
-      return line + text(shorten(label, area.width), area.left + 4, baseline, { paint: "ink", halo: true });
-    });
-  return lines.join("");
 }
 
 /** Says how far a band goes where the top of the chart cuts it off. */
@@ -159,7 +141,7 @@ export function drawLines(
     drawYLabels(yRuler.ticks, frame),
     drawXAxis(xRuler.ticks, frame, box, xAxis.label),
     clipped(window, marks.join("")),
-    drawReferences(spec, frame),
+    drawReferences(spec.references ?? [], layers, frame),
     drawMarkers(spec.markers ?? [], frame, box),
     drawOverflow(layers, yRuler.extent[1], frame, wording),
     drawEndLabels(atEnds, frame),

@@ -6,6 +6,7 @@ import { bandLayers, centralRanges, medianIndex } from "./bands.ts";
 import { toSvg } from "./figure.ts";
 import { spacingOf } from "./layers.ts";
 import { linePlot } from "./line.ts";
+import { extentOf } from "./scales.ts";
 import { warningsOf } from "./sentence.ts";
 import type { Layer, LineSpec, Wording } from "./types.ts";
 import { PLAIN_ENGLISH, writeDate, writeValue } from "./wording.ts";
@@ -26,6 +27,8 @@ export interface ShownRt {
 
 /** The axis stops here unless a well-founded estimate is higher: a handful of cases can give an Rt of 50. */
 const USUAL_CEILING = 4;
+/** The axis covers at least this, so that a small wobble looks small. */
+const LEAST_SPAN = [0.5, 1.5];
 
 /** The estimates, with an empty place wherever some are missing, so that no line is drawn across. */
 function withGaps(estimates: readonly ShownEstimate[]): { date: string; estimate?: ShownEstimate }[] {
@@ -58,12 +61,13 @@ export function rtLines({ levels, estimates }: ShownRt): LineSpec {
     { kind: "line", x, y: firm, colour: "blue", label: "Rt" },
   ];
   const ceiling = firm.reduce<number>((most, centre) => Math.max(most, 1.2 * (centre ?? 0)), USUAL_CEILING);
-  const overflows = estimates.some(({ quantiles }) => Math.max(...quantiles) > ceiling);
-  return {
-    layers: [...bands, ...lines],
-    y: { label: "New cases caused by each case", max: overflows ? Math.ceil(ceiling) : undefined },
-    references: [{ y: 1, label: "Growing above 1" }],
+  const [least, greatest] = extentOf([...estimates.map(({ quantiles }) => quantiles), centres]);
+  const y = {
+    label: "New cases caused by each case",
+    min: Math.min(Math.floor(2 * least) / 2, LEAST_SPAN[0]),
+    max: Math.max(Math.ceil(2 * Math.min(greatest, ceiling)) / 2, LEAST_SPAN[1]),
   };
+  return { layers: [...bands, ...lines], y, references: [{ y: 1, label: "Steady at 1" }] };
 }
 
 export function rtSentence({ levels, estimates }: ShownRt, wording: Wording = PLAIN_ENGLISH): string {

@@ -102,6 +102,13 @@ function logValues([low, high]: Extent, count: number): number[] {
   return values.filter((_, index) => !(values[index + 1] <= low || values[index - 1] >= high));
 }
 
+/** The next tick, unless most of the way up to it would stay empty. */
+function topFor(high: number, values: readonly number[]): number {
+  const [below, above] = values.slice(-2);
+  const step = above - below;
+  return values.length > 3 && above - high > 0.6 * step ? high + step / 10 : Math.max(high, ...values);
+}
+
 /** At most about `count` intervals. With `widen`, ends that are not fixed move out to the next tick. */
 export function numberRuler(data: Extent, axis: Axis, count: number, wording: Wording, widen = false): Ruler {
   let [low, high] = settleExtent(data, axis);
@@ -111,7 +118,7 @@ export function numberRuler(data: Extent, axis: Axis, count: number, wording: Wo
     isDrawable(value, axis),
   );
   if (widen && axis.min === undefined) low = Math.min(low, ...values);
-  if (widen && axis.max === undefined) high = Math.max(high, ...values);
+  if (widen && axis.max === undefined) high = isLogSpaced ? Math.max(high, ...values) : topFor(high, values);
   const isLarge = Math.max(-low, high) >= 1e4 && (isLogSpaced || high - low > Math.max(-low, high) / 10);
   const write = (value: number): string =>
     axis.percent ? `${wording.number(100 * value)}%` : wording[isLarge ? "tick" : "number"](value);

@@ -68,14 +68,14 @@ export function forecastSentence(
   const write = (value: number): string => wording.number(roughly(value, range ? ends[1] - ends[0] : value));
   const follows = dayFromIso(point.date) - dayFromIso(result.lastDate) === DAYS_PER_WEEK;
   const isNext = period === "week" && follows && !(today && today > point.date);
-  const when = isNext
-    ? "next week"
-    : `${period === "week" ? "in the week to" : "on"} ${writeDate(point.date, wording)}`;
   const [lower, upper] = ends.map(write);
-  const span = lower === upper ? "" : `, ${lower} to ${upper}`;
+  const span = lower === upper ? undefined : `${lower} to ${upper}`;
+  const date = `${period === "week" ? "in the week to" : "on"} ${writeDate(point.date, wording)}`;
+  // A range straight after a year would be hard to read.
+  const rest = isNext ? `next week${span ? `, ${span}` : ""}` : `${span ? `(${span}) ` : ""}${date}`;
   const opening =
     result.probabilityRising === undefined ? "About" : `${trendOf(result.probabilityRising)}: about`;
-  return `${opening} ${write(point.median)} ${when}${span}`;
+  return `${opening} ${write(point.median)} ${rest}`;
 }
 
 /** What the sentence leaves unsaid: the place, the date of the data, and how sure its range is. */
@@ -84,7 +84,8 @@ export function forecastCaption(result: ShownForecast, wording: Wording = PLAIN_
   return [
     result.location && `${result.location}.`,
     `Data to ${writeDate(result.lastDate, wording)}.`,
-    range && `The range is meant to hold the true count ${wording.number(range.percent)}% of the time.`,
+    range && `The range is meant to hold the count ${wording.number(range.percent)}% of the time.`,
+    leadOf(result).period !== result.period && "The figures above are a week's total; the chart shows days.",
   ]
     .filter(Boolean)
     .join(" ");

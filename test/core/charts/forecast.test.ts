@@ -53,7 +53,7 @@ describe("the sentence", () => {
 
   test("gives the week's total for daily data, or else names the day", () => {
     const daily = forecast({ period: "day", forecast: [point("2024-01-07", 100, 150, 200)] });
-    expect(forecastSentence(daily)).toContain("about 150 on 7 Jan 2024");
+    expect(forecastSentence(daily)).toContain("about 150 (100 to 200) on 7 Jan 2024");
     const weeks = [point("2024-01-13", 800, 1100, 1500)];
     expect(forecastSentence({ ...daily, weeks })).toContain("about 1,100 next week");
   });

@@ -14,11 +14,12 @@ const SEEDED = { seed: 1, numRuns: 60 };
 
 describe("axes", () => {
   test.each([
-    [[0, 87], {}, ["0", "20", "40", "60", "80", "100"]],
+    [[0, 93], {}, ["0", "20", "40", "60", "80", "100"]],
+    [[0, 83], {}, ["0", "20", "40", "60", "80"]],
     [[0, 0.3], {}, ["0", "0.1", "0.2", "0.3"]],
     [[0, 2], { integer: true }, ["0", "1", "2"]],
     [[0, 1.4e6], {}, ["0", "500k", "1M", "1.5M"]],
-    [[-0.5, 0.5], { percent: true }, ["−60%", "−40%", "−20%", "0%", "20%", "40%", "60%"]],
+    [[-0.5, 0.55], { percent: true }, ["−60%", "−40%", "−20%", "0%", "20%", "40%", "60%"]],
     [[3, 4000], { log: true }, ["1", "10", "100", "1k", "10k"]],
   ])("%j with %j has round ticks", (extent, axis, labels) => {
     expect(labelsOf(numberRuler(extent, axis, 5, PLAIN_ENGLISH, true))).toEqual(labels);
@@ -67,6 +68,16 @@ describe("a line chart", () => {
       ],
     );
     expect(wordsOf(draw(linePlot({ layers })))).toContain("↑ up to 9,000");
+  });
+
+  test("names a reference line on the side that is clear", () => {
+    const x = Array.from({ length: 30 }, (_, index) => index);
+    const nameHeight = (level) => {
+      const layers = [{ kind: "line", x, y: x.map(() => level) }];
+      const svg = draw(linePlot({ layers, y: { min: 0, max: 2 }, references: [{ y: 1, label: "Steady" }] }));
+      return textsOf(svg).find(({ text }) => text === "Steady").y;
+    };
+    expect(nameHeight(1.05)).toBeGreaterThan(nameHeight(0.95));
   });
 
   test("says so when there is nothing to draw", () => {
