@@ -3,7 +3,7 @@
 import * as z from "zod";
 import { BUILT_IN_MODELS } from "./built-in/index.ts";
 import { resolveModel } from "./resolve.ts";
-import { declarationSchema } from "./schema.ts";
+import { type Declaration, declarationSchema } from "./schema.ts";
 
 export const modelDescriptionSchema = z.object({
   name: z.string(),
@@ -29,18 +29,21 @@ export const modelDescriptionSchema = z.object({
 
 export type ModelDescription = z.output<typeof modelDescriptionSchema>;
 
+/** Checks the declaration too, and throws an InputError that names its first mistake. */
+export function describeModel(name: string, declaration: Declaration): ModelDescription {
+  const model = resolveModel({ model: declaration });
+  return {
+    name,
+    description: declaration.description,
+    parameters: model.parameters.map(({ value, ...parameter }) => ({ ...parameter, default: value })),
+    states: [...model.states],
+    outputs: model.outputs.map(({ name, kind, meaning }) => ({ name, kind, meaning })),
+    fit: [...model.defaultFit],
+    population: model.population,
+    declaration: structuredClone(declaration),
+  };
+}
+
 export function describeModels(): ModelDescription[] {
-  return [...BUILT_IN_MODELS].map(([name, declaration]) => {
-    const model = resolveModel({ model: name });
-    return {
-      name,
-      description: declaration.description,
-      parameters: model.parameters.map(({ value, ...parameter }) => ({ ...parameter, default: value })),
-      states: [...model.states],
-      outputs: model.outputs.map(({ name, kind, meaning }) => ({ name, kind, meaning })),
-      fit: [...model.defaultFit],
-      population: model.population,
-      declaration: structuredClone(declaration),
-    };
-  });
+  return [...BUILT_IN_MODELS].map(([name, declaration]) => describeModel(name, declaration));
 }

@@ -109,10 +109,10 @@ function lowerInitialStates(
     scope.lowerWithin(Tier.time, declaration.states[name], `model.states.${name}`),
   );
   for (const [name, expression] of Object.entries(replaced)) {
-    initial[indexOfName("state", names, name, "states")] = scope.lowerWithin(
+    initial[indexOfName("state", names, name, "initialState")] = scope.lowerWithin(
       Tier.time,
       expression,
-      `states.${name}`,
+      `initialState.${name}`,
     );
   }
   return initial;

@@ -1,11 +1,12 @@
 export { BUILT_IN_MODELS } from "./built-in/index.ts";
 export { type Curves, curvesSchema } from "./curve-schema.ts";
-export { describeModels, type ModelDescription, modelDescriptionSchema } from "./describe.ts";
+export { describeModel, describeModels, type ModelDescription, modelDescriptionSchema } from "./describe.ts";
 export { parameterIndex, resolveModel, stateIndex } from "./resolve.ts";
 export {
   type Declaration,
   declarationSchema,
   type Expression,
+  expressionSchema,
   type ModelRequest,
   modelFields,
 } from "./schema.ts";

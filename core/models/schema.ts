@@ -7,14 +7,14 @@ import { curvesSchema } from "./curve-schema.ts";
 const LONGEST_TEXT = 500;
 
 const text = z.string().max(LONGEST_TEXT);
-const expression = z.union([z.number(), z.string().max(LIMITS.expressionLength)]);
+export const expressionSchema = z.union([z.number(), z.string().max(LIMITS.expressionLength)]);
 
 const parameterSchema = z.strictObject({
   value: z.number().describe("The default."),
   meaning: text.optional(),
   unit: text.optional(),
   bounds: z
-    .array(expression)
+    .array(expressionSchema)
     .length(2)
     .optional()
     .describe("The default range of a fit: numbers, or expressions of the other parameters."),
@@ -24,12 +24,12 @@ const parameterSchema = z.strictObject({
 const flowSchema = z.strictObject({
   from: z.string().optional().describe("The state that is left. Without it, the flow is of births."),
   to: z.string().optional().describe("The state that is entered. Without it, the flow is of deaths."),
-  rate: expression.describe("People per day."),
+  rate: expressionSchema.describe("People per day."),
 });
 
 const outputSchema = z.strictObject({
-  level: expression.optional().describe("Read at the moment."),
-  flow: expression.optional().describe("A rate, summed over the day or week that ends on the date."),
+  level: expressionSchema.optional().describe("Read at the moment."),
+  flow: expressionSchema.optional().describe("A rate, summed over the day or week that ends on the date."),
   meaning: text.optional(),
 });
 
@@ -38,12 +38,12 @@ export const declarationSchema = z.strictObject({
   description: text.optional(),
   parameters: z.record(z.string(), z.union([z.number(), parameterSchema])).optional(),
   curves: curvesSchema.optional().describe("Parameters that vary in time."),
-  states: z.record(z.string(), expression).describe("Each state's initial value."),
-  define: z.record(z.string(), expression).optional().describe("Named expressions, in any order."),
+  states: z.record(z.string(), expressionSchema).describe("Each state's initial value."),
+  define: z.record(z.string(), expressionSchema).optional().describe("Named expressions, in any order."),
   flows: z.array(flowSchema).max(LIMITS.modelFlows),
   outputs: z.record(z.string(), outputSchema).optional().describe("What can be observed."),
-  reproductionNumber: expression.optional().describe("Rt, from the states and parameters."),
-  startTime: expression.optional().describe("The time of the initial state (default 0)."),
+  reproductionNumber: expressionSchema.optional().describe("Rt, from the states and parameters."),
+  startTime: expressionSchema.optional().describe("The time of the initial state (default 0)."),
   population: z.string().optional().describe("The parameter that the population option sets (default N)."),
   fit: z.array(z.string()).max(LIMITS.fittedParameters).optional().describe("What is fitted by default."),
   transmission: z
@@ -73,5 +73,5 @@ export const modelFields = {
 
 export type Declaration = z.output<typeof declarationSchema>;
 export type ParameterDeclaration = z.output<typeof parameterSchema>;
-export type Expression = z.output<typeof expression>;
+export type Expression = z.output<typeof expressionSchema>;
 export type ModelRequest = z.output<z.ZodObject<typeof modelFields>>;

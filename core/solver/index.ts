@@ -1,3 +1,4 @@
+export { fixedStepNotes } from "./fixed-step.ts";
 export { type SolverRequest, solverSchema } from "./settings.ts";
 export {
   createSolver,

@@ -9,7 +9,8 @@ import { add, both, choose, div, ENTRY_BYTES, LANE_BYTES, mul, scaled, sub, VECT
 /** The floor is at most these shares of the smallest initial state (or of one), and of all of them together. */
 const FLOOR_OF_SMALLEST: f64 = 1e-2;
 const FLOOR_OF_TOTAL: f64 = 1e-7;
-const LOWEST_FLOOR: f64 = 1e-100;
+/** And at least this share of them all, so that one vanishing state cannot make the steps vanish too. */
+const LOWEST_FLOOR_OF_TOTAL: f64 = 1e-18;
 /** What is left of the floor once a state has passed it. */
 const FLOOR_REMNANT: f64 = 1e-12;
 /** A flow's error is relative to one step's amount rather than to a stock, and does not build up. */
@@ -35,7 +36,7 @@ export function startControl(): void {
     }
     total = choose(f64x2.eq(total, both(0)), both(1), total);
     const lower = f64x2.pmin(scaled(FLOOR_OF_SMALLEST, smallest), scaled(FLOOR_OF_TOTAL, total));
-    const floor = f64x2.pmax(lower, both(LOWEST_FLOOR));
+    const floor = f64x2.pmax(lower, scaled(LOWEST_FLOOR_OF_TOTAL, total));
     v128.store(at, floor, Slot.floor);
     for (let entry = plan.stateRows(); load<usize>(entry) !== 0; entry += ENTRY_BYTES) {
       v128.store(load<usize>(entry) + at, floor, Row.floor);
@@ -116,7 +117,7 @@ export function failStalled(tries: f64, maxStepsPerDay: f64): void {
     if (load<f64>(lane, Slot.nextOutput) === f64.POSITIVE_INFINITY) continue;
     store<usize>(
       lane,
-      isFinite(load<f64>(lane, Slot.error)) ? Failure.tooFast : Failure.notFinite,
+      F64.isFinite(load<f64>(lane, Slot.error)) ? Failure.tooFast : Failure.notFinite,
       Slot.failure,
     );
   }

@@ -48,7 +48,7 @@ function begin(firstMember: usize, isDeclared: bool): void {
   for (let lane: usize = 0; lane < active; lane += LANE_BYTES) {
     openOutput(lane, firstMember + lane / LANE_BYTES);
     const start = load<f64>(lane, Slot.start);
-    const isInRange = isDeclared ? abs(start) <= FARTHEST_START : isFinite(start);
+    const isInRange = isDeclared ? abs(start) <= FARTHEST_START : F64.isFinite(start);
     if (!isInRange || !statesAreFinite(lane)) store<usize>(lane, Failure.badStart, Slot.failure);
   }
   retireFinished();

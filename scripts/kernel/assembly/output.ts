@@ -70,7 +70,7 @@ export function recordNow(): void {
 
 export function statesAreFinite(lane: usize): bool {
   for (let entry = plan.stateRows(); load<usize>(entry) !== 0; entry += ENTRY_BYTES) {
-    if (!isFinite(load<f64>(load<usize>(entry) + lane, Row.value))) return false;
+    if (!F64.isFinite(load<f64>(load<usize>(entry) + lane, Row.value))) return false;
   }
   return true;
 }
@@ -80,7 +80,7 @@ function areFinite(first: usize, end: usize): bool {
   let at = first;
   for (; at + VECTOR_BYTES <= end; at += VECTOR_BYTES)
     faults = v128.or(faults, f64x2.sub(v128.load(at), v128.load(at)));
-  return !v128.any_true(faults) && (at === end || isFinite(load<f64>(at)));
+  return !v128.any_true(faults) && (at === end || F64.isFinite(load<f64>(at)));
 }
 
 function close(lane: usize): void {

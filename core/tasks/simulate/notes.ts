@@ -1,0 +1,99 @@
+/** What a reader of a simulation should be told. */
+
+import { listNames, quote } from "../../base/names.ts";
+import { type Note, note, warning } from "../../base/notes.ts";
+import { formatNumber } from "../../base/tables.ts";
+import { maximum, minimum } from "../../math/summary.ts";
+import { fixedStepNotes, initialState } from "../../solver/index.ts";
+import type { Simulation } from "../../solver/simulation.ts";
+import type { SolvedRun } from "./run.ts";
+
+/** Differences below this share of a curve's size are the solver's own. */
+const SOLVER_NOISE = 1e-5;
+
+function sizeOf(column: Float64Array): number {
+  return Math.max(maximum(column), -minimum(column));
+}
+
+export function setupNotes({ model, request, times, drawCount }: Simulation): Note[] {
+  const notes: Note[] = [];
+  const { population, parameters = {}, noise } = request;
+  const assumed = model.parameters.find(({ name }) => name === model.population);
+  if (
+    typeof request.model === "string" &&
+    assumed &&
+    (population ?? parameters[assumed.name]) === undefined
+  ) {
+    const meaning = assumed.value === 1 ? "so the results are shares of it" : "the model's default";
+    notes.push(
+      note(
+        "default-population",
+        `The population is ${formatNumber(assumed.value)}, ${meaning}. Set population to change it.`,
+      ),
+    );
+  }
+  const { time } = initialState(model);
+  if (time > 0) {
+    notes.push(
+      warning(
+        "late-start",
+        `The model starts at t = ${formatNumber(time)}. Until then it is shown at its initial state, with no flows.`,
+      ),
+    );
+  }
+  if (times[times.length - 1] < request.days) {
+    notes.push(
+      note("whole-weeks", `The results end at t = ${times[times.length - 1]}, the last whole week.`),
+    );
+  }
+  if (drawCount > 0) {
+    const covers = noise ? "and the observation noise" : "and leave out observation noise";
+    notes.push(
+      note(
+        "simulated-bands",
+        `The bands span ${drawCount} draws of the parameters ${covers}. They assume that the model is right.`,
+      ),
+    );
+  }
+  return notes;
+}
+
+export function runNotes({ model, request }: Simulation, { columns }: SolvedRun): Note[] {
+  const notes = fixedStepNotes(model, model.values, request.days, request.solver);
+  const negative = model.states.filter(
+    (_, index) => minimum(columns[index]) < -SOLVER_NOISE * sizeOf(columns[index]),
+  );
+  if (negative.length > 0) {
+    notes.push(
+      warning(
+        "negative-state",
+        `${listNames(negative)} went below zero. Check the initial values, and that no flow leaves an empty state.`,
+      ),
+    );
+  }
+  const names = [...model.outputs.map(({ name }) => name), "rt"];
+  const broken = names.filter(
+    (_, index) => columns[model.states.length + index]?.every(Number.isFinite) === false,
+  );
+  if (broken.length > 0) {
+    notes.push(
+      warning(
+        "undefined-value",
+        `${listNames(broken)} is null where it has no finite value, as after a division by zero.`,
+      ),
+    );
+  }
+  return notes;
+}
+
+export function scenarioNotes(name: string, scenario: SolvedRun, baseline: SolvedRun): Note[] {
+  const differs = scenario.columns.some((column, index) => {
+    const before = baseline.columns[index];
+    const allowed = SOLVER_NOISE * sizeOf(before);
+    return column.some((value, at) => Math.abs(value - before[at]) > allowed);
+  });
+  if (differs) return [];
+  const reason =
+    "It may begin after the outbreak or the period has ended, or change what only sets the initial state.";
+  return [warning("scenario-no-effect", `Scenario ${quote(name)} makes no difference. ${reason}`)];
+}

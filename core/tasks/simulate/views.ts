@@ -1,0 +1,197 @@
+import { InputError } from "../../base/errors.ts";
+import { type Cell, formatNumber, toCsv, toTextTable } from "../../base/tables.ts";
+import {
+  bandLayers,
+  type Layer,
+  linePlot,
+  type Panel,
+  type Plot,
+  SERIES_COLOURS,
+  smallMultiples,
+  toSvg,
+  warningsOf,
+} from "../../charts/index.ts";
+import type { Views } from "../engine/contract.ts";
+import type { Run, SimulateResult } from "./schemas.ts";
+
+const MOST_TEXT_ROWS = 20;
+const MOST_DRAWN_REPLICATES = 10;
+const MOST_PANELS = 12;
+
+type NamedRun = Run & { name: string };
+
+function runsOf(result: SimulateResult): NamedRun[] {
+  return [{ ...result, name: "baseline" }, ...(result.scenarios ?? [])];
+}
+
+/** The states, the outputs that are not just a state under the same name, and Rt. */
+function columnsOf({ states, outputs, rt }: Run): [name: string, values: Cell[]][] {
+  const isState = ([name, values]: [string, Cell[]]): boolean =>
+    values.every((value, index) => value === states[name]?.[index]);
+  const columns = [
+    ...Object.entries(states),
+    ...Object.entries(outputs).filter((output) => !isState(output)),
+  ];
+  return rt ? [...columns, ["rt", rt]] : columns;
+}
+
+function withRange(value: number | undefined, quantiles: number[] | undefined): Cell {
+  if (value === undefined || !quantiles) return value;
+  return `${formatNumber(value)} (${formatNumber(Math.min(...quantiles))} to ${formatNumber(Math.max(...quantiles))})`;
+}
+
+function text(result: SimulateResult): string {
+  const { t, dates, scenarios, levels } = result;
+  const when = (time: number | null): Cell => (time === null ? null : (dates?.[t.indexOf(time)] ?? time));
+  const every = Math.ceil((t.length - 1) / MOST_TEXT_ROWS);
+  const columns = columnsOf(result);
+  const course = toTextTable(
+    [dates ? "date" : "t", ...columns.map(([name]) => name)],
+    t.flatMap((time, index) =>
+      index % every === 0 || index === t.length - 1
+        ? [[when(time), ...columns.map(([, values]) => values[index])]]
+        : [],
+    ),
+  );
+  const summary = toTextTable(
+    ["output", "peak", dates ? "on" : "at t", "total", ...(scenarios ? ["change"] : [])],
+    runsOf(result).flatMap(({ name, summary }) =>
+      Object.entries(summary).map(
+        ([output, { peak, peakTime, total, totalQuantiles, change, changeQuantiles }]) => [
+          scenarios ? `${output}, ${name}` : output,
+          peak,
+          when(peakTime),
+          withRange(total, totalQuantiles),
+          ...(scenarios ? [withRange(change, changeQuantiles)] : []),
+        ],
+      ),
+    ),
+  );
+  const ranges = levels
+    ? `\nRanges run from quantile ${Math.min(...levels)} to ${Math.max(...levels)} of the draws.`
+    : "";
+  return `Model ${result.model}, ${t[t.length - 1]} days. Flows are per ${result.step}.\n\n${course}\n\n${summary}${ranges}`;
+}
+
+function csv(result: SimulateResult): string {
+  const { t, dates, scenarios, levels = [] } = result;
+  const allColumns = (run: NamedRun): [string, Cell[]][] => [
+    ...(scenarios ? [["scenario", t.map(() => run.name)] as [string, Cell[]]] : []),
+    ["t", t],
+    ...(dates ? [["date", dates] as [string, Cell[]]] : []),
+    ...columnsOf(run),
+    ...Object.entries(run.bands ?? {}).flatMap(([name, band]) =>
+      levels.map((level, index): [string, Cell[]] => [`${name}_q${level}`, band.map((row) => row?.[index])]),
+    ),
+    ...(run.replicates ?? []).flatMap((outputs, index) =>
+      Object.entries(outputs).map(([name, values]): [string, Cell[]] => [
+        `${name}_replicate${index + 1}`,
+        values,
+      ]),
+    ),
+  ];
+  const tables = runsOf(result).map(allColumns);
+  const rows = tables.flatMap((columns) => t.map((_, index) => columns.map(([, values]) => values[index])));
+  return toCsv(
+    tables[0].map(([name]) => name),
+    rows,
+  );
+}
+
+/** One line for each run, named when there are several. */
+function linesOf(result: SimulateResult, values: (run: Run) => (number | null)[]): Layer[] {
+  return runsOf(result).map((run, index) => ({
+    kind: "line",
+    x: result.dates ?? result.t,
+    y: values(run),
+    colour: SERIES_COLOURS[index % SERIES_COLOURS.length],
+    label: result.scenarios && run.name,
+  }));
+}
+
+function plotOf({ dates }: SimulateResult, layers: Layer[], references?: { y: number }[]): Plot {
+  return linePlot({ layers, references, x: { label: dates ? undefined : "days" } });
+}
+
+function figure(result: SimulateResult, subject: string, plot: Plot, subtitle?: string): string {
+  return toSvg(plot, {
+    title: `Simulated ${subject}: ${result.model}`,
+    subtitle,
+    footnotes: warningsOf(result.notes),
+  });
+}
+
+function panelsFigure(result: SimulateResult, subject: string, panels: Panel[], subtitle = ""): string {
+  const cut = panels.length > MOST_PANELS ? ` The first ${MOST_PANELS} of ${panels.length} are shown.` : "";
+  return figure(
+    result,
+    subject,
+    smallMultiples(panels.slice(0, MOST_PANELS)),
+    `${subtitle}${cut}`.trim() || undefined,
+  );
+}
+
+function statesChart(result: SimulateResult): string {
+  const panels = Object.keys(result.states).map((title) => ({
+    title,
+    plot: plotOf(
+      result,
+      linesOf(result, (run) => run.states[title]),
+    ),
+  }));
+  return panelsFigure(result, "states", panels);
+}
+
+function outputsChart(result: SimulateResult): string {
+  const { levels = [], replicates = [], scenarios } = result;
+  const x = result.dates ?? result.t;
+  const panels = Object.keys(result.outputs).map((name) => {
+    const ranges = runsOf(result).flatMap(({ bands }, index) =>
+      bandLayers(x, bands ? levels : [], bands?.[name] ?? [], SERIES_COLOURS[index % SERIES_COLOURS.length])
+        .filter(({ kind }) => kind === "band")
+        .map((layer) => (scenarios ? { ...layer, label: undefined } : layer)),
+    );
+    const observed = replicates
+      .slice(0, MOST_DRAWN_REPLICATES)
+      .map(
+        (outputs): Layer =>
+          replicates.length === 1
+            ? { kind: "points", x, y: outputs[name] }
+            : { kind: "line", x, y: outputs[name], colour: "grey", faint: true },
+      );
+    const title = result.summary[name].total === undefined ? name : `${name} per ${result.step}`;
+    return {
+      title,
+      plot: plotOf(result, [...ranges, ...observed, ...linesOf(result, (run) => run.outputs[name])]),
+    };
+  });
+  if (panels.length === 0) return statesChart(result);
+  const bandsCover = `Bands span the draws, ${result.bandsIncludeNoise ? "with" : "without"} observation noise.`;
+  const subtitle = [result.bands && bandsCover, replicates.length > 0 && "Replicates are grey."]
+    .filter(Boolean)
+    .join(" ");
+  return panelsFigure(result, "outputs", panels, subtitle);
+}
+
+function rtChart(result: SimulateResult): string {
+  if (!result.rt) {
+    const message =
+      "The model declares no reproductionNumber, so there is no Rt to draw. Choose another chart.";
+    throw new InputError("no-chart", message, { field: "chart" });
+  }
+  return figure(
+    result,
+    "Rt",
+    plotOf(
+      result,
+      linesOf(result, (run) => run.rt ?? []),
+      [{ y: 1 }],
+    ),
+  );
+}
+
+export const simulateViews: Views<SimulateResult> = {
+  text,
+  csv,
+  charts: { outputs: outputsChart, states: statesChart, rt: rtChart },
+};
