@@ -5,12 +5,14 @@ import type { Task } from "./engine/contract.ts";
 import { forecastTask } from "./forecast/task.ts";
 import { rtTask } from "./rt/task.ts";
 import { seriesTask } from "./series/task.ts";
+import { simulateTask } from "./simulate/task.ts";
 
 /** Every task, by its public name. A new task is one folder and one line here. */
 export const TASKS = {
   series: seriesTask,
   forecast: forecastTask,
   rt: rtTask,
+  simulate: simulateTask,
   calibrate: calibrateTask,
 };
 
