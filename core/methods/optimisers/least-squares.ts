@@ -71,7 +71,7 @@ export function leastSquares(problem: Problem, settings: SettingsOf<"least-squar
       const width = upper[at] - lower[at];
       // Near zero, a coordinate's size is the distance over which it changes the residuals by their own size.
       const reach = model ? Math.sqrt(model.squares) / scales[at] : FIRST_SIZE * width;
-      const size = Math.max(Math.abs(value), reach < LARGEST_SIZE * width ? reach : LARGEST_SIZE * width);
+      const size = Math.max(Math.abs(value), Math.min(reach || Infinity, LARGEST_SIZE * width));
       const step = Math.min(DIFFERENCE_STEP * size, width / 4);
       const near = value + step <= upper[at] ? step : -step;
       const hasRoom = value - near >= lower[at] && value - near <= upper[at];
