@@ -3,7 +3,10 @@ import { quote, suggestName } from "../base/names.ts";
 import { calibrateTask } from "./calibrate/task.ts";
 import type { Task } from "./engine/contract.ts";
 import { forecastTask } from "./forecast/task.ts";
+import { identifyTask } from "./identify/task.ts";
+import { landscapeTask } from "./landscape/task.ts";
 import { rtTask } from "./rt/task.ts";
+import { sensitivityTask } from "./sensitivity/task.ts";
 import { seriesTask } from "./series/task.ts";
 import { simulateTask } from "./simulate/task.ts";
 
@@ -14,6 +17,9 @@ export const TASKS = {
   rt: rtTask,
   simulate: simulateTask,
   calibrate: calibrateTask,
+  landscape: landscapeTask,
+  sensitivity: sensitivityTask,
+  identify: identifyTask,
 };
 
 export type TaskName = keyof typeof TASKS;
