@@ -1,17 +1,20 @@
 /** Builds the static assets: `web/` becomes `public/`. */
 
-import { cpSync, mkdirSync, readFileSync } from "node:fs";
+import { cpSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { type BuildOptions, build, type Plugin, transform } from "esbuild";
 
 const ROOT = join(import.meta.dirname, "../..");
 const PUBLIC = join(ROOT, "public");
+const CHUNKS = "chunks";
 const SWAGGER = "node_modules/swagger-ui-dist";
 
 /** Each file of `public/` that is a plain copy, and its source. */
 const COPIES = {
   _headers: "web/_headers",
   "icon.svg": "web/icon.svg",
+  "index.html": "web/page/index.html",
+  "example.csv": "examples/synthetic-cases.csv",
   "docs.html": "web/docs/index.html",
   "swagger/swagger-ui.css": `${SWAGGER}/swagger-ui.css`,
   "swagger/swagger-ui-bundle.js": `${SWAGGER}/swagger-ui-bundle.js`,
@@ -42,9 +45,16 @@ const COMMON: BuildOptions = {
 };
 const SCRIPTS: BuildOptions = { ...COMMON, format: "esm", plugins: [styleSheetsAsText] };
 
-mkdirSync(PUBLIC, { recursive: true });
+rmSync(join(PUBLIC, CHUNKS), { recursive: true, force: true });
 for (const [name, source] of Object.entries(COPIES)) cpSync(join(ROOT, source), join(PUBLIC, name));
 await Promise.all([
   build({ ...SCRIPTS, entryPoints: { widget: "web/widget/index.ts", docs: "web/docs/index.ts" } }),
-  build({ ...COMMON, entryPoints: { docs: "web/docs/docs.css" } }),
+  // The file reader and the model language are loaded when they are first needed.
+  build({
+    ...SCRIPTS,
+    entryPoints: { page: "web/page/index.ts" },
+    splitting: true,
+    chunkNames: `${CHUNKS}/[hash]`,
+  }),
+  build({ ...COMMON, entryPoints: { page: "web/page/page.css", docs: "web/docs/docs.css" } }),
 ]);

@@ -23,6 +23,8 @@ export interface ChartContent {
   readings: Reading[];
   /** The reading at which the keyboard starts; the last unless given. */
   start?: number;
+  /** For a chart that supports another. */
+  isLow?: boolean;
 }
 
 const LEAST_HEIGHT = 250;
@@ -77,7 +79,7 @@ export class Chart {
     const width = this.element.clientWidth;
     if (width === 0 || width === this.#width) return;
     this.#width = width;
-    const height = Math.max(usualHeight(width), LEAST_HEIGHT);
+    const height = this.#content.isLow ? LEAST_HEIGHT : Math.max(usualHeight(width), LEAST_HEIGHT);
     const { markup, frame } = drawLines(
       this.#content.lines,
       { left: 0, top: 0, width, height },

@@ -1,9 +1,10 @@
 import type { Note } from "../../core/base/notes.ts";
-import { warningsOf } from "../../core/charts/sentence.ts";
 import { type Child, element } from "./dom.ts";
 
 export function warningList(notes: readonly Note[]): Child {
-  const items = warningsOf(notes).map((message) => element("li", {}, element("b", {}, "Caution: "), message));
+  const items = notes
+    .filter(({ level }) => level === "warning")
+    .map(({ message }) => element("li", {}, element("b", {}, "Caution: "), message));
   return items.length > 0 && element("ul", { class: "warnings", part: "warnings" }, ...items);
 }
 

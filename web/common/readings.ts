@@ -14,18 +14,21 @@ export function writeReported(value: number | null | undefined, wording: Wording
   return value === null ? "missing" : value === undefined ? "" : wording.number(roundToDigits(value, 10));
 }
 
+/** Empty unless both ends are known. */
+export function writeRange(lower: unknown, upper: unknown, wording: Wording): string {
+  if (typeof lower !== "number" || typeof upper !== "number") return "";
+  return `${writeValue(lower, wording)} to ${writeValue(upper, wording)}`;
+}
+
 /** The names of the ranges that these levels allow, narrowest first, and a writer of their cells. */
 export function rangeColumns(
   levels: readonly number[],
   wording: Wording,
 ): { names: string[]; cells(quantiles: Values | null | undefined): string[] } {
   const ranges = centralRanges(levels).toReversed();
-  const write = (ends: (number | null | undefined)[]): string =>
-    ends.every((end) => typeof end === "number")
-      ? ends.map((end) => writeValue(end, wording)).join(" to ")
-      : "";
   return {
     names: ranges.map(({ percent }) => `${wording.number(percent)}% range`),
-    cells: (quantiles) => ranges.map(({ lower, upper }) => write([quantiles?.[lower], quantiles?.[upper]])),
+    cells: (quantiles) =>
+      ranges.map(({ lower, upper }) => writeRange(quantiles?.[lower], quantiles?.[upper], wording)),
   };
 }

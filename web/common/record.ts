@@ -21,14 +21,17 @@ function compared(relativeWis: number, wording: Wording): string {
   return `${writePercent(Math.abs(relativeWis - 1), wording)} ${relativeWis < 1 ? "smaller" : "larger"}`;
 }
 
-export function recordSentence({ scored, relativeWis, coverage95 }: RecordScores, wording: Wording): string {
+/** Undefined where a forecast of no change made no error. */
+export function recordVerdict({ relativeWis }: RecordScores, wording: Wording): string | undefined {
+  if (relativeWis === null) return undefined;
+  return `Against assuming no change, the error was ${compared(relativeWis, wording)}`;
+}
+
+export function recordSentence({ scored, coverage95 }: RecordScores, wording: Wording): string {
   const forecasts = `${wording.number(scored)} ${scored === 1 ? "forecast" : "forecasts"}`;
   return [
-    `${forecasts} checked against what was later reported.`,
+    `${forecasts} checked against what was later reported${scored < FEW_FORECASTS ? ": too few to judge by" : ""}.`,
     coverage95 !== null && `The 95% range held the count ${writePercent(coverage95, wording)} of the time.`,
-    relativeWis !== null &&
-      `Compared with assuming no change, the error was ${compared(relativeWis, wording)}.`,
-    scored < FEW_FORECASTS && "That is too few to judge by.",
   ]
     .filter(Boolean)
     .join(" ");

@@ -2,11 +2,26 @@
 
 declare function SwaggerUIBundle(options: object): unknown;
 
+const reference = document.getElementById("reference") as HTMLElement;
+
+/** Swagger UI leaves its fields without names, and its scrolling examples out of the keyboard's reach. */
+function mendAccessibility(): void {
+  for (const field of reference.querySelectorAll(":is(select, input, textarea):not([aria-label])")) {
+    const { paramName, propertyName } = field.closest<HTMLElement>("tr")?.dataset ?? {};
+    const name = paramName ?? propertyName ?? (field.closest(".opblock") && "Request body");
+    if (name) field.ariaLabel = name;
+  }
+  for (const example of reference.querySelectorAll<HTMLElement>("pre.microlight:not([tabindex])"))
+    example.tabIndex = 0;
+}
+
+new MutationObserver(mendAccessibility).observe(reference, { childList: true, subtree: true });
 SwaggerUIBundle({
   url: "openapi.json",
-  dom_id: "#reference",
-  deepLinking: true,
+  domNode: reference,
   // Left on, it would send this Worker's address to swagger.io.
   validatorUrl: null,
   defaultModelsExpandDepth: 0,
+  // Its colours are too faint, and it is slow on long series.
+  syntaxHighlight: false,
 });

@@ -19,7 +19,7 @@ describe("axes", () => {
     [[0, 0.3], {}, ["0", "0.1", "0.2", "0.3"]],
     [[0, 2], { integer: true }, ["0", "1", "2"]],
     [[0, 1.4e6], {}, ["0", "500k", "1M", "1.5M"]],
-    [[-0.5, 0.55], { percent: true }, ["−60%", "−40%", "−20%", "0%", "20%", "40%", "60%"]],
+    [[-0.5, 0.5], { percent: true }, ["−60%", "−40%", "−20%", "0%", "20%", "40%", "60%"]],
     [[3, 4000], { log: true }, ["1", "10", "100", "1k", "10k"]],
   ])("%j with %j has round ticks", (extent, axis, labels) => {
     expect(labelsOf(numberRuler(extent, axis, 5, PLAIN_ENGLISH, true))).toEqual(labels);
