@@ -1,0 +1,58 @@
+/** The fit that may precede the filter. It sees a fixed window, so later data cannot change the priors. */
+
+import { timeAt } from "../calibration/observations.ts";
+import { fitModel, fittedModel } from "../calibration/prepare.ts";
+import { resolveSetup } from "../calibration/setup.ts";
+import { dayFromIso, isoFromDay } from "../series/calendar.ts";
+import { mapResult } from "../steps/combinators.ts";
+import type { Computation } from "../steps/computation.ts";
+import type { Timeline } from "./timeline.ts";
+import type { AssimilationInput, Calibrated, CalibrationStage } from "./types.ts";
+
+const DAILY_WINDOW_DAYS = 28;
+const WEEKLY_WINDOW_DAYS = 56;
+
+function stageOf({ calibration }: AssimilationInput): CalibrationStage {
+  return typeof calibration === "object" ? calibration : {};
+}
+
+/** The last date that the calibration sees. */
+export function calibrationEnd(input: AssimilationInput, { startDay, series, spacing }: Timeline): string {
+  const opens = Math.min(...series.map((each) => timeAt(each, each.firstFitted)));
+  return (
+    stageOf(input).trainTo ??
+    isoFromDay(startDay + opens + (spacing === 1 ? DAILY_WINDOW_DAYS : WEEKLY_WINDOW_DAYS) - 1)
+  );
+}
+
+export function calibrate(input: AssimilationInput, timeline: Timeline): Computation<Calibrated> {
+  const { model, parameters, population, curves, seed } = input;
+  const trainTo = calibrationEnd(input, timeline);
+  const opened = timeline.series.filter(
+    (each) => timeline.startDay + timeAt(each, each.firstFitted) <= dayFromIso(trainTo),
+  );
+  // With no series in the window, all are passed on, for the calibration to say so.
+  const data =
+    opened.length === 0 ? input.data : Object.fromEntries(opened.map(({ name }) => [name, input.data[name]]));
+  const start = isoFromDay(timeline.startDay);
+  const request = {
+    ...stageOf(input),
+    model,
+    parameters,
+    population,
+    curves,
+    data,
+    step: input.step,
+    start,
+    trainTo,
+    seed,
+  };
+  const setup = resolveSetup(request);
+  return mapResult(fitModel(request), ({ prepared, fit }) => ({
+    ...fittedModel(setup, prepared, fit),
+    estimate: fit.estimate,
+    objective: fit.objective,
+    endTime: Math.max(1, setup.trainEnd),
+    notes: fit.notes,
+  }));
+}

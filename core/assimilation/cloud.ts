@@ -1,0 +1,56 @@
+/** A cloud of particles, which is worked on a span at a time. Particle p of column c is at `c * count + p`. */
+
+import { Random } from "../math/random.ts";
+import { copyAncestors } from "../methods/particles/weights.ts";
+import type { Budget } from "../steps/computation.ts";
+import type { Design } from "./design.ts";
+
+export interface Cloud {
+  /** The design's columns. Single precision halves a checkpoint, and is far finer than the state noise. */
+  values: Float32Array;
+  /** A column for each prior. */
+  coordinates: Float64Array;
+}
+
+/** The particles from `from` up to `to`. */
+export interface Span {
+  from: number;
+  to: number;
+}
+
+/** Particles that share a random stream. Spans are whole groups, so the cuts between them cannot matter. */
+const GROUP = 32;
+export const LONGEST_SPAN = 16 * GROUP;
+
+/** The next particles that the budget allows. */
+export function nextSpan(from: number, count: number, budget: Budget, workEach: number): Span {
+  const groups = budget.affordable(LONGEST_SPAN / GROUP, GROUP * workEach);
+  return { from, to: Math.min(count, from + groups * GROUP) };
+}
+
+/** Visits each group of a span with its own stream. */
+export function forEachGroup(span: Span, keys: number[], visit: (group: Span, random: Random) => void): void {
+  for (let from = span.from; from < span.to; from += GROUP) {
+    visit({ from, to: Math.min(span.to, from + GROUP) }, new Random(...keys, from));
+  }
+}
+
+/** A cloud with only the columns that are carried from step to step, or with all of them. */
+export function resized({ input, columns }: Design, cloud: Cloud, extent: "carried" | "whole"): Cloud {
+  const values = new Float32Array(input.particles * (extent === "whole" ? columns.count : columns.outputs));
+  values.set(cloud.values.subarray(0, input.particles * columns.outputs));
+  return { values, coordinates: cloud.coordinates };
+}
+
+/** The children of `ancestors`, with room for every column. */
+export function descendants({ input, columns }: Design, cloud: Cloud, ancestors: Int32Array): Cloud {
+  const count = input.particles;
+  const values = new Float32Array(count * columns.count);
+  const parents = cloud.values;
+  for (let offset = 0; offset < count * columns.outputs; offset += count) {
+    for (let child = 0; child < count; child++) values[offset + child] = parents[offset + ancestors[child]];
+  }
+  const coordinates = new Float64Array(cloud.coordinates.length);
+  copyAncestors(cloud.coordinates, ancestors, coordinates);
+  return { values, coordinates };
+}

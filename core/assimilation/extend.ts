@@ -1,0 +1,65 @@
+/** Takes new observations into a run. The outcome is always that of one run over all the data. */
+
+import { requestedOutputs } from "../calibration/setup.ts";
+import type { Point } from "../series/types.ts";
+import { type AssimilationState, assimilate } from "./assimilate.ts";
+import { calibrationEnd } from "./calibration.ts";
+import { dateOfStep, resolveTimeline, type Timeline } from "./timeline.ts";
+import type { AssimilationInput } from "./types.ts";
+
+type Data = AssimilationInput["data"];
+
+/** A point that is added replaces the one of its date. Also gives the dates whose value changed. */
+function mergePoints(
+  earlier: readonly Point[],
+  added: readonly Point[],
+): { points: Point[]; changed: string[] } {
+  const before = new Map(earlier.map(({ date, value }) => [date, value]));
+  const replaced = new Set(added.map(({ date }) => date));
+  const points = [...earlier.filter(({ date }) => !replaced.has(date)), ...added];
+  return {
+    points: points.sort((a, b) => Number(a.date > b.date) - Number(a.date < b.date)),
+    changed: added.filter(({ date, value }) => (before.get(date) ?? null) !== value).map(({ date }) => date),
+  };
+}
+
+/** What a filter's state takes for granted of its timeline. */
+function layoutOf({ startDay, firstTime, spacing, series }: Timeline): string {
+  return JSON.stringify([
+    startDay,
+    firstTime,
+    spacing,
+    series.map((each) => [each.name, each.firstTime, each.spacing]),
+  ]);
+}
+
+/**
+ * `next` is the earlier input with any new settings, and `added` the new points. The state is kept if all that
+ * changed lies after what the filter and its calibration have seen; otherwise the run starts again.
+ */
+export function extendAssimilation(
+  earlier: AssimilationInput,
+  state: AssimilationState,
+  next: AssimilationInput,
+  added: Data,
+): { input: AssimilationInput; state: AssimilationState } {
+  const merged = Object.entries(added).map(([name, points]) => ({
+    name,
+    ...mergePoints(Object.hasOwn(earlier.data, name) ? earlier.data[name] : [], points),
+  }));
+  const input = {
+    ...next,
+    data: { ...earlier.data, ...Object.fromEntries(merged.map(({ name, points }) => [name, points])) },
+  };
+
+  const outputs = requestedOutputs(earlier);
+  const timeline = resolveTimeline(earlier, outputs);
+  const seen = [
+    dateOfStep(timeline, timeline.steps - 1),
+    ...(earlier.calibration ? [calibrationEnd(earlier, timeline)] : []),
+  ];
+  const isLater = merged.every(({ changed }) => changed.every((date) => seen.every((last) => date > last)));
+  const { forecast: _forecast, ...kept } = state;
+  const keeps = isLater && !state.fitting && layoutOf(timeline) === layoutOf(resolveTimeline(input, outputs));
+  return { input, state: keeps ? kept : assimilate(input).start() };
+}

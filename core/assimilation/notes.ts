@@ -1,0 +1,167 @@
+/** What a filter assumed, and the signs that its numbers should not be believed. */
+
+import { listNames, quote } from "../base/names.ts";
+import { type Note, note, warning } from "../base/notes.ts";
+import { formatNumber } from "../base/tables.ts";
+import { minimum } from "../math/summary.ts";
+import type { Design } from "./design.ts";
+import type { FilterState } from "./filter.ts";
+import { coordinateOf, type Prior } from "./priors.ts";
+import { dateOfStep } from "./timeline.ts";
+import type { Band, Calibrated, Course } from "./types.ts";
+
+/** A cloud has collapsed when fewer particles than this, or than this share of it, carry its weight. */
+const FEWEST_EFFECTIVE = 10;
+const LEAST_EFFECTIVE_SHARE = 0.01;
+/** The width of a 95% band, in sds. */
+const BAND_SDS = 3.92;
+/** A constant whose band keeps this share of its prior's was not learnt; one that keeps less than this is one value. */
+const UNLEARNT_SHARE = 0.7;
+const DEGENERATE_SHARE = 0.002;
+const FEWEST_OBSERVED_DAYS = 14;
+const DEPLETED_SHARE = 0.02;
+
+export function isCollapse(sampleSize: number, particles: number): boolean {
+  return sampleSize < Math.max(FEWEST_EFFECTIVE, LEAST_EFFECTIVE_SHARE * particles);
+}
+
+function heldNotes({ input, model, timeline, priors, structure, isScaled }: Design): Note[] {
+  const matters = new Set(timeline.series.flatMap(({ output }) => model.outputs[output].parameters));
+  const held = model.parameters.filter(
+    ({ name }, index) =>
+      matters.has(name) &&
+      !priors.some((prior) => prior.index === index) &&
+      !(isScaled && structure.seeding.includes(index)),
+  );
+  if (held.length === 0) return [];
+  const values = held.map(({ name, value }) => `${name} = ${formatNumber(value)}`).join(", ");
+  const notes = [
+    note(
+      "parameters-held",
+      `Held fixed: ${values}. The hidden states and Rt depend on these values, and their bands leave out any doubt about them. Set them in parameters, or track them with fit.`,
+    ),
+  ];
+  const population = held.find(({ name }) => name === model.population);
+  const isSet =
+    input.population !== undefined || Object.hasOwn(input.parameters ?? {}, model.population ?? "");
+  if (!population || isSet || typeof input.model !== "string") return notes;
+  const message = `The population is the model's default, ${formatNumber(population.value)}. Set population, which decides how soon the susceptible run out.`;
+  return [warning("population-assumed", message), ...notes];
+}
+
+function calibrationNotes({ priors }: Design, { estimate }: Calibrated): Note[] {
+  const fitted = priors.filter(({ name }) => Object.hasOwn(estimate, name));
+  const outside = fitted.filter((prior) => !Number.isFinite(coordinateOf(prior, estimate[prior.name])));
+  return [
+    note(
+      "calibrated-first",
+      "The filter starts from a calibration on data that it then weighs again, so its bands over those dates are too narrow to test it by.",
+    ),
+    ...outside.map(({ name }) =>
+      note(
+        "prior-not-centred",
+        `The calibration's ${quote(name)}, ${formatNumber(estimate[name])}, is not inside the filter's bounds for it, so its prior is flat on those bounds.`,
+      ),
+    ),
+  ];
+}
+
+export function assumptionNotes(design: Design, calibrated?: Calibrated): Note[] {
+  const { timeline, priors, isScaled } = design;
+  const notes = [...(calibrated ? calibrationNotes(design, calibrated) : []), ...heldNotes(design)];
+  const drifting = priors.filter(({ drift }) => drift > 0).map(({ name }) => name);
+  if (drifting.length > 0) {
+    notes.push(
+      note(
+        "parameters-drift",
+        `A random walk moves ${listNames(drifting)}, in the forecast too, which foresees no change of behaviour or season.`,
+      ),
+    );
+  }
+  if (isScaled) {
+    notes.push(
+      note(
+        "initial-scaled",
+        "The initial number infected was scaled to the first observation, and nobody else starts immune unless the model says so. Set initial to given to use the model's own.",
+      ),
+    );
+  }
+  for (const { name, kind, given } of timeline.series) {
+    const negatives = kind === "total" ? 0 : given.filter((value) => value < 0).length;
+    if (negatives > 0)
+      notes.push(
+        note("corrections-skipped", `${negatives} negative values of ${quote(name)} were taken as missing.`),
+      );
+    const gaps =
+      kind === "total"
+        ? given
+            .subarray(given.findIndex(Number.isFinite), given.findLastIndex(Number.isFinite))
+            .filter(Number.isNaN).length
+        : 0;
+    if (gaps > 0)
+      notes.push(
+        note(
+          "gaps-interpolated",
+          `${gaps} missing counts of ${quote(name)} were interpolated to form its running total.`,
+        ),
+      );
+  }
+  if (timeline.steps * timeline.spacing < FEWEST_OBSERVED_DAYS) {
+    notes.push(
+      warning(
+        "short-history",
+        `The data cover under ${FEWEST_OBSERVED_DAYS} days, so the forecast mostly restates the priors.`,
+      ),
+    );
+  }
+  return notes;
+}
+
+function collapseNotes({ input, timeline }: Design, { sampleSizes }: FilterState): Note[] {
+  const isCollapsed = (size: number): boolean => isCollapse(size, input.particles);
+  const first = sampleSizes.findIndex(isCollapsed);
+  if (first < 0) return [];
+  const message = `The filter collapsed at ${sampleSizes.filter(isCollapsed).length} of its steps, first on ${dateOfStep(timeline, first)}: as few as ${formatNumber(minimum(sampleSizes))} of ${input.particles} particles carried the weight. Its bands are too narrow and its parameters are chance draws. Allow more observation or state noise, widen the priors, or use more particles.`;
+  return [warning("filter-collapsed", message)];
+}
+
+function parameterNotes(prior: Prior, { lower, upper }: Band): Note[] {
+  if (prior.drift > 0) return [];
+  const width = coordinateOf(prior, upper.at(-1) ?? 0) - coordinateOf(prior, lower.at(-1) ?? 0);
+  const kept = width / (BAND_SDS * prior.sd);
+  if (kept > UNLEARNT_SHARE) {
+    return [
+      warning(
+        "not-identified",
+        `The data say little about ${quote(prior.name)}: its band is nearly as wide as its prior, and what follows from it restates that prior.`,
+      ),
+    ];
+  }
+  if (!(kept < DEGENERATE_SHARE)) return [];
+  return [
+    warning(
+      "parameter-degenerate",
+      `The particles share almost one value of ${quote(prior.name)}, so its band is no measure of doubt and it can no longer change. Give it a drift, or use more particles.`,
+    ),
+  ];
+}
+
+export function healthNotes(design: Design, filter: FilterState, { parameters, states }: Course): Note[] {
+  const { model, timeline, priors, structure } = design;
+  const lost = timeline.series.flatMap(({ name }, at) => {
+    const { lost, lastLost } = filter.watches[at];
+    if (lost === 0) return [];
+    const message = `The filter stayed far from ${quote(name)} at ${lost} observations, the last on ${dateOfStep(timeline, lastLost)}. Its states there do not describe the data. If that is recent or frequent, check the model, population and parameters.`;
+    return [warning("track-lost", message)];
+  });
+  const reservoir = model.states[structure.reservoir];
+  const left = states[reservoir].median;
+  const isDepleted = left[left.length - 1] < DEPLETED_SHARE * structure.growing[structure.reservoir];
+  const message = `The state ${quote(reservoir)} is all but used up, so the model can only forecast a decline. If the outbreak is not over, the population is too small, or immunity wanes.`;
+  return [
+    ...collapseNotes(design, filter),
+    ...lost,
+    ...priors.flatMap((prior) => parameterNotes(prior, parameters[prior.name])),
+    ...(isDepleted ? [warning("susceptible-depleted", message)] : []),
+  ];
+}

@@ -1,0 +1,169 @@
+/**
+ * What the defaults need to know of a model, found by running it, so that a declaration need not say: which
+ * states hold the infected, and which parameters set transmission and the ratios between series.
+ */
+
+import { log } from "../math/elementary.ts";
+import { maximum, sum } from "../math/summary.ts";
+import type { Model } from "../models/types.ts";
+import { createSolver, failureError, stateQuantities } from "../solver/index.ts";
+import { Failure } from "../solver/types.ts";
+import type { Timeline } from "./timeline.ts";
+
+/** Plain data; states and parameters are given by their indices. */
+export interface Structure {
+  /** The largest state that people leave for another: the susceptible. */
+  reservoir: number;
+  /** The states that people soon leave. */
+  infected: number[];
+  /** One person, in the states' units: 1 unless the model is in shares. */
+  person: number;
+  /** The initial state, with very few infected in the proportions at which they grow. */
+  growing: number[];
+  /** Each series' value one of its steps after `growing`. */
+  yields: number[];
+  /** The parameters that most raise growth, at the start and in the long run. */
+  transmission: number[];
+  /** For each series after the first, the parameter that most raises it against the first. */
+  ratios: number[];
+  /** The parameters that change the initial number infected. */
+  seeding: number[];
+}
+
+const LONGEST_INFECTED_DAYS = 60;
+/** A model whose reservoir is smaller than this is in shares of a population, taken to be of this size. */
+const LARGEST_SHARE = 10;
+const ASSUMED_POPULATION = 1e7;
+/** So few infected that the susceptible are not used up. */
+const TRACE = 1e-6;
+const SETTLING_ROUNDS = 3;
+const PROBE_DAYS = 7;
+const LONG_RUN_DAYS = 3650;
+const NUDGE = 1.05;
+/** Elasticities below this are no handle on a quantity. */
+const LEAST_ELASTICITY = 0.05;
+/** A parameter that the model usually fits wins against one that is up to this much stronger. */
+const USUAL_ADVANTAGE = 1.25;
+
+/** The row itself, then one row for each entry with that entry changed. */
+function withEachChanged(row: Float64Array, change: (value: number) => number): Float64Array {
+  const rows = new Float64Array(row.length * (row.length + 1));
+  for (let member = 0; member <= row.length; member++) {
+    rows.set(row, member * row.length);
+    if (member > 0) rows[member * (row.length + 1) - 1] = change(row[member - 1]);
+  }
+  return rows;
+}
+
+function findInfected(model: Model, states: Float64Array, time: number, size: number): number[] {
+  const { flows } = model.declaration;
+  const solver = createSolver(
+    model,
+    flows.map(({ rate }) => ({ level: rate })),
+  );
+  const { values } = solver.solve({
+    count: states.length + 1,
+    parameters: model.values,
+    times: [time],
+    initial: { time, states: withEachChanged(states, (value) => value + TRACE * size) },
+  });
+  return [...model.states.keys()].filter((state) => {
+    const leaving = flows.map(({ from }, flow) =>
+      from === model.states[state] ? values[(state + 1) * flows.length + flow] - values[flow] : 0,
+    );
+    return states[state] < size / 2 && sum(leaving) >= (TRACE * size) / LONGEST_INFECTED_DAYS;
+  });
+}
+
+/** The eligible parameter with the largest of `elasticities`, if that is large enough: a list of none or one. */
+function strongest(
+  model: Model,
+  elasticities: number[],
+  isEligible: (name: string, index: number) => boolean,
+): number[] {
+  const scores = model.parameters.map(({ name, value }, index) => {
+    if (!(value > 0) || name === model.population || !isEligible(name, index)) return 0;
+    return (elasticities[index] || 0) * (model.defaultFit.includes(name) ? USUAL_ADVANTAGE : 1);
+  });
+  const best = maximum(scores);
+  return best > LEAST_ELASTICITY ? [scores.indexOf(best)] : [];
+}
+
+/** Any parameter, unless the declaration names one, or a curve with its coefficients. */
+function mayTransmit({ declaration: { transmission }, curves }: Model, name: string): boolean {
+  return transmission === undefined || (curves.get(transmission) ?? [transmission]).includes(name);
+}
+
+export function structureWork(model: Model): number {
+  const members = 2 * model.parameters.length + model.states.length;
+  return 500 + members * createSolver(model, stateQuantities(model)).workEach(2 * PROBE_DAYS, 2);
+}
+
+export function findStructure(model: Model, { series, origin }: Timeline): Structure {
+  const solver = createSolver(model, [
+    ...stateQuantities(model),
+    ...series.map(({ name }) => ({ output: name })),
+  ]);
+  const stateCount = model.states.length;
+  const width = stateCount + series.length;
+  const parameters = withEachChanged(model.values, (value) => value * NUDGE);
+  const count = model.values.length + 1;
+  const starts = solver.solve({ count, parameters, times: [origin] });
+  if (starts.failures[0] !== Failure.none) throw failureError(starts.failures[0]);
+  const start = starts.values.slice(0, stateCount);
+
+  const isLeft = (name: string): boolean =>
+    model.declaration.flows.some(({ from, to }) => from === name && to);
+  const sources = start.map((value, state) => (isLeft(model.states[state]) ? value : 0));
+  const size = maximum(sources) || maximum(start) || 1;
+  const infected = findInfected(model, start, origin, size);
+  const infectedIn = (values: Float64Array, member = 0): number =>
+    sum(infected.map((state) => values[member * width + state]));
+
+  const growing = start.slice();
+  const follow = (members: number, time: number, days: number): Float64Array =>
+    solver.solve({
+      count: members,
+      parameters: parameters.subarray(0, members * model.values.length),
+      times: [time + days],
+      initial: { time, states: growing },
+    }).values;
+  for (const state of infected) growing[state] = TRACE * size;
+  for (let round = 0; round < SETTLING_ROUNDS; round++) {
+    const later = follow(1, origin, PROBE_DAYS);
+    for (const state of infected) growing[state] = (TRACE * size * later[state]) / infectedIn(later) || 0;
+  }
+
+  const elasticities = (measure: (member: number) => number): number[] =>
+    model.parameters.map((_, index) => log(measure(index + 1) / measure(0)) / log(NUDGE));
+  const [early, late] = [origin, LONG_RUN_DAYS].map((time) => follow(count, time, PROBE_DAYS));
+  const transmission = [early, late].flatMap((values) =>
+    strongest(
+      model,
+      elasticities((member) => infectedIn(values, member)),
+      (name) => mayTransmit(model, name),
+    ),
+  );
+  const ratios: number[] = [];
+  for (let other = 1; other < series.length; other++) {
+    const ratio = (member: number): number =>
+      early[member * width + stateCount + other] / early[member * width + stateCount];
+    ratios.push(
+      ...strongest(model, elasticities(ratio), (_, index) => ![...transmission, ...ratios].includes(index)),
+    );
+  }
+  return {
+    reservoir: sources.indexOf(maximum(sources)),
+    infected,
+    person: size < LARGEST_SHARE ? size / ASSUMED_POPULATION : 1,
+    growing: [...growing],
+    yields: series.map(({ isFlow, spacing }, at) => follow(1, origin, isFlow ? spacing : 0)[stateCount + at]),
+    transmission: [...new Set(transmission)],
+    ratios,
+    seeding: [...model.parameters.keys()].filter(
+      (index) =>
+        model.parameters[index].name !== model.population &&
+        infectedIn(starts.values, index + 1) !== infectedIn(starts.values),
+    ),
+  };
+}

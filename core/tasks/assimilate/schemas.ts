@@ -1,0 +1,128 @@
+import * as z from "zod";
+import { likelihoodSchema, priorsSchema, stateNoiseSchema } from "../../assimilation/settings.ts";
+import type { AssimilationResult } from "../../assimilation/types.ts";
+import { LIMITS } from "../../base/limits.ts";
+import { modelFields } from "../../models/schema.ts";
+import { fitFields } from "../calibrate/fields.ts";
+import { dateSchema, levelsSchema, notesSchema, seedSchema, stepSchema } from "../schemas.ts";
+
+const FEWEST_PARTICLES = 50;
+const { data, columns, step, start, solver, totals, smoothing, initial, fit, loss, method, restarts } =
+  fitFields;
+
+const calibrationSchema = z.strictObject({
+  trainTo: dateSchema.optional().describe("The last date to fit. Default: the first 28 days, or 8 weeks."),
+  totals,
+  smoothing,
+  initial,
+  fit,
+  loss,
+  method,
+  restarts,
+});
+
+export const assimilateInput = z.strictObject({
+  ...modelFields,
+  data,
+  columns,
+  step,
+  start,
+  fit: priorsSchema
+    .optional()
+    .describe(
+      "The parameters to track: names, or priors by name. Default: the transmission rate, which drifts.",
+    ),
+  calibration: z
+    .union([z.boolean(), calibrationSchema])
+    .optional()
+    .describe("Calibrate first, and centre the priors on the estimate: true, or the settings of calibrate."),
+  initial: z
+    .enum(["given", "scaled"])
+    .optional()
+    .describe(
+      "Start with the model's infected, or scale them to the first observation (the default, unless the start is set).",
+    ),
+  likelihood: likelihoodSchema
+    .default("robust")
+    .describe("robust, poisson, negative-binomial, or { name: gaussian, sd, relativeSd }."),
+  stateNoise: stateNoiseSchema
+    .default("adaptive")
+    .describe("adaptive, or a daily relative sd: one for all the infected states, or by state."),
+  particles: z
+    .int()
+    .min(FEWEST_PARTICLES)
+    .max(LIMITS.particles)
+    .default(1000)
+    .describe("The size of the cloud."),
+  discount: z
+    .number()
+    .min(0.5)
+    .max(1)
+    .default(0.97)
+    .describe("Liu and West's δ. The lower, the more the parameters are renewed."),
+  horizon: z
+    .int()
+    .min(0)
+    .max(LIMITS.horizonDays)
+    .optional()
+    .describe("Steps of the first series to forecast. Default: four weeks."),
+  levels: levelsSchema.optional().describe("The forecast's quantile levels. Default: the forecast hubs' 23."),
+  solver,
+  seed: seedSchema,
+});
+
+function bandSchema<Value extends z.ZodType>(value: Value) {
+  return z.object({ lower: z.array(value), median: z.array(value), upper: z.array(value) });
+}
+
+const band = bandSchema(z.number()).describe(
+  "The median and 95% band at each date, without observation noise.",
+);
+const seriesBand = bandSchema(z.number().nullable());
+const bands = z.record(z.string(), band);
+const numbers = z.record(z.string(), z.number());
+
+const course = {
+  dates: z.array(dateSchema).describe("One for each step."),
+  states: bands,
+  outputs: bands.describe("The outputs that have no data."),
+  parameters: bands.describe("The tracked parameters."),
+  rt: band.optional().describe("Where the model has a reproduction number."),
+};
+
+const forecast = z
+  .array(z.object({ date: dateSchema, median: z.number(), quantiles: z.array(z.number()) }))
+  .describe("New counts or levels as they would be reported, observation noise included.");
+
+export const assimilateOutput: z.ZodType<AssimilationResult> = z.object({
+  model: z.string(),
+  start: dateSchema.describe("The date of t = 0."),
+  step: stepSchema.describe("The filter's step."),
+  lastDate: dateSchema.describe("The last date with data."),
+  particles: z.int(),
+  effectiveSampleSize: z.array(z.number()).describe("For each step, the smaller of its two weightings'."),
+  collapsed: z.boolean().describe("Whether that ever fell below 1% of the particles, or below 10."),
+  estimate: numbers.describe("Each tracked parameter's median on the last date."),
+  ...course,
+  series: z.array(
+    z.object({
+      name: z.string(),
+      kind: z.enum(["new", "total", "level"]).describe("What observed, filtered and projected hold."),
+      step: stepSchema,
+      observed: z.array(z.number().nullable()).describe("Along dates."),
+      filtered: seriesBand.describe(
+        "The model's value along dates, for an average weekday and without noise.",
+      ),
+      projected: seriesBand.describe("The same along the projection's dates."),
+      forecast,
+    }),
+  ),
+  levels: z.array(z.number()),
+  forecast: forecast.describe("The first series' forecast, observation noise included."),
+  projection: z.object(course).describe("What is hidden, over the forecast's dates."),
+  calibration: z
+    .object({ trainTo: dateSchema, estimate: numbers, objective: z.number(), parameters: numbers })
+    .optional(),
+  notes: notesSchema,
+  checkpoint: z.string().optional().describe("Post it with new data to go on."),
+});

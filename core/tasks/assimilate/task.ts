@@ -1,0 +1,45 @@
+import { type AssimilationState, assimilate } from "../../assimilation/assimilate.ts";
+import { extendAssimilation } from "../../assimilation/extend.ts";
+import { InputError } from "../../base/errors.ts";
+import { quote } from "../../base/names.ts";
+import { DAYS_PER_WEEK, dayFromIso, isoFromDay } from "../../series/calendar.ts";
+import { readCalibrationFile } from "../calibrate/file.ts";
+import { defineTask } from "../engine/contract.ts";
+import { validate } from "../engine/validate.ts";
+import { assimilateInput, assimilateOutput } from "./schemas.ts";
+import { assimilateViews } from "./views.ts";
+
+const EXAMPLE_WEEKS = [38, 71, 102, 196, 305, 468, 590, 655];
+/** What may be posted with a checkpoint. */
+const CHANGEABLE = ["data", "columns", "step", "horizon", "levels"];
+
+export const assimilateTask = defineTask({
+  name: "assimilate",
+  summary: "Track a model's hidden states and parameters with a particle filter, and forecast",
+  input: assimilateInput,
+  output: assimilateOutput,
+  example: () => ({
+    model: "seir",
+    population: 500_000,
+    data: {
+      cases: EXAMPLE_WEEKS.map((value, week) => ({
+        date: isoFromDay(dayFromIso("2024-01-06") + DAYS_PER_WEEK * week),
+        value,
+      })),
+    },
+    particles: 250,
+  }),
+  readFile: readCalibrationFile,
+  plan: assimilate,
+  extend(input, state, fields) {
+    const fixed = Object.keys(fields).find((name) => !CHANGEABLE.includes(name));
+    if (fixed !== undefined) {
+      const message = `${quote(fixed)} cannot be changed once a filter has started. Post the checkpoint with new data, horizon or levels only, or start again.`;
+      throw new InputError("invalid-input", message, { field: fixed });
+    }
+    const next = validate(assimilateInput, { ...input, data: {}, ...fields }) as typeof input;
+    const extended = extendAssimilation(input, state as AssimilationState, next, next.data);
+    return { input: { ...extended.input }, state: extended.state };
+  },
+  views: assimilateViews,
+});

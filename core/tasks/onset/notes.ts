@@ -1,0 +1,55 @@
+/** What an onset fit assumed, and the signs that an exponential does not describe its window. */
+
+import { type Note, note, warning } from "../../base/notes.ts";
+import { formatNumber } from "../../base/tables.ts";
+import { maximum } from "../../math/summary.ts";
+import type { Model } from "../../models/types.ts";
+import type { OnsetInput, OnsetResult } from "./schemas.ts";
+
+const FEWEST_CASES = 50;
+/** The largest error that passes without a warning, as a share of the last total. */
+const TOLERATED_ERROR = 0.1;
+
+export function onsetNotes(
+  input: OnsetInput,
+  model: Model,
+  { from, to, points, startDate }: Omit<OnsetResult, "notes">,
+): Note[] {
+  const observed = points.filter((point) => point.observed !== null);
+  const total = observed.at(-1)?.observed ?? 0;
+  const worst = maximum(observed.map((point) => Math.abs((point.observed ?? 0) - point.fitted))) / total;
+  const firstCase = observed.find((point) => (point.observed ?? 0) > 0)?.date ?? from;
+  const received: string[] = Object.values(model.declaration.onset ?? {});
+  const shaping = model.parameters.filter(({ name }) => !received.includes(name));
+  const assumed = shaping.map(({ name, value }) => `${name} = ${formatNumber(value)}`).join(", ");
+  const gaps = points.length - observed.length;
+  return [
+    input.days === undefined &&
+      note(
+        "window-assumed",
+        `Growth was taken to be exponential from ${from} to ${to}. Set days to change that, and from to start later.`,
+      ),
+    gaps > 0 &&
+      note("gaps-interpolated", `${gaps} missing counts were interpolated to form the running total.`),
+    total < FEWEST_CASES &&
+      warning(
+        "few-cases",
+        `The window holds only ${formatNumber(total)} cases, so chance and imported cases may set the growth rate.`,
+      ),
+    worst > TOLERATED_ERROR &&
+      warning(
+        "not-exponential",
+        `The fit misses the running total by up to ${Math.round(100 * worst)}% of its last value. Choose a window of steadier growth with days and from.`,
+      ),
+    startDate > firstCase &&
+      warning(
+        "start-after-first-case",
+        `The fitted start, ${startDate}, is after the first case on ${firstCase}. It marks when steady growth began, and the earlier cases are not explained.`,
+      ),
+    assumed !== "" &&
+      note(
+        "parameters-held",
+        `The initial state of ${model.name} assumes ${assumed}, which the counts cannot tell. Set them in parameters and population.`,
+      ),
+  ].filter((each) => each !== false);
+}
