@@ -1,22 +1,28 @@
 import { InputError } from "../base/errors.ts";
 import { quote, suggestName } from "../base/names.ts";
+import { assimilateTask } from "./assimilate/task.ts";
 import { calibrateTask } from "./calibrate/task.ts";
 import type { Task } from "./engine/contract.ts";
 import { forecastTask } from "./forecast/task.ts";
 import { identifyTask } from "./identify/task.ts";
 import { landscapeTask } from "./landscape/task.ts";
+import { onsetTask } from "./onset/task.ts";
 import { rtTask } from "./rt/task.ts";
 import { sensitivityTask } from "./sensitivity/task.ts";
 import { seriesTask } from "./series/task.ts";
 import { simulateTask } from "./simulate/task.ts";
+import { smoothTask } from "./smooth/task.ts";
 
 /** Every task, by its public name. A new task is one folder and one line here. */
 export const TASKS = {
   series: seriesTask,
   forecast: forecastTask,
   rt: rtTask,
+  onset: onsetTask,
+  smooth: smoothTask,
   simulate: simulateTask,
   calibrate: calibrateTask,
+  assimilate: assimilateTask,
   landscape: landscapeTask,
   sensitivity: sensitivityTask,
   identify: identifyTask,
