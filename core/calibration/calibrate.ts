@@ -84,7 +84,7 @@ const UNSEEN_RATIO = 10;
 /** A model with constant rates can only turn a wave by using up its susceptibles, which is rarely why it turned. */
 function depletionNotes({ setup, objective, timeline }: Analysis, states: Float64Array[]): Note[] {
   const counted = setup.series.filter(({ kind }) => kind !== "level");
-  if (counted.length === 0) return [];
+  if (counted.length === 0 || objective.model.curves.size > 0) return [];
   const observed = maximum(
     counted.map(({ given, firstFitted, lastFitted }) =>
       sum(given.slice(firstFitted, lastFitted + 1).filter(Number.isFinite)),

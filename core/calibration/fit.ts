@@ -16,7 +16,10 @@ import type { Setup } from "./setup.ts";
 import type { Fit, Prepared } from "./types.ts";
 
 /** A global search for the right valley, then a quick descent to its floor. */
-export const DEFAULT_METHOD: Method = [{ name: "differential-evolution", tolerance: 0.01 }, "least-squares"];
+export const DEFAULT_METHOD: Method = [
+  { name: "differential-evolution", tolerance: 0.01, maxIterations: 40 },
+  "least-squares",
+];
 
 /** With nothing to fit, the model is only scored as it stands. */
 function scoreOnly(problem: Problem): Computation<Outcome> {

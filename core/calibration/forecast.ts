@@ -52,7 +52,7 @@ export function projectedFit(analysis: Analysis, quantiles: readonly Float64Arra
   const { levels, anchored, includesNoise } = settings;
   const names = setup.series.map(({ name }) => name);
   const series = plans.map((plan, at) =>
-    projectedSeries(plan, quantiles[at], truths[at], timeline, setup.startDay, anchored),
+    projectedSeries(plan, quantiles[at], truths[at], timeline, setup.startDay, settings),
   );
   const scored = names.flatMap((name, at) => {
     const scores = scoreHeldBack(series[at], levels);

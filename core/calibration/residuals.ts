@@ -6,6 +6,7 @@ import { formatNumber } from "../base/tables.ts";
 import { clamp, square } from "../math/elementary.ts";
 import { jarqueBera, ljungBox, type NormalityResult, type TestResult } from "../math/residual-tests.ts";
 import { maximum, mean, sum } from "../math/summary.ts";
+import type { Model } from "../models/types.ts";
 import { DAYS_PER_WEEK } from "../series/calendar.ts";
 import { countOf, type Term, whiten } from "./loss.ts";
 import { evaluateAt, noiseAt, type Objective } from "./objective.ts";
@@ -117,14 +118,16 @@ function systematicMiss({ term, predicted }: SeriesErrors): number | undefined {
   return isPoor && miss < Infinity ? miss : undefined;
 }
 
-export function residualNotes(errors: SeriesErrors): Note[] {
+export function residualNotes(errors: SeriesErrors, { declaration, curves }: Model): Note[] {
   const { term, residuals, inflation, noise } = errors;
   if (countOf(term) === 0) return [];
   const { series, values } = term.target;
   const notes: Note[] = [];
   const miss = systematicMiss(errors);
   if (miss !== undefined) {
-    const message = `The model does not follow ${quote(series.name)}: it misses the data by ${Math.round(100 * miss)}% on average. Do not rely on its estimates or projection. Fit one wave (trainFrom, trainTo), let a rate vary in time (curves), or check the population and the column.`;
+    const rate = declaration.transmission;
+    const example = rate === undefined || curves.has(rate) ? "" : ` ${JSON.stringify({ [rate]: "spline" })}`;
+    const message = `The model does not follow ${quote(series.name)}: it misses the data by ${Math.round(100 * miss)}% on average. Do not rely on its estimates or projection. Fit one wave (trainFrom, trainTo), let a rate vary in time (curves${example}), or check the population and the column.`;
     notes.push(warning("poor-fit", message));
   }
   const isExact = !term.likelihood && noise < NOISELESS * maximum(values);

@@ -1,19 +1,13 @@
 /** What the training data say about where a projection starts, and about how far data stray from the model. */
 
-import { drawGamma, drawNegativeBinomial, drawPoisson } from "../../math/draws.ts";
 import { log, square } from "../../math/elementary.ts";
-import type { Random } from "../../math/random.ts";
+
 import { mean, sum } from "../../math/summary.ts";
 import { DAYS_PER_WEEK } from "../../series/calendar.ts";
 import { timeAt } from "../observations.ts";
 import type { SeriesErrors } from "../residuals.ts";
 import { type Curve, positionOf, type Timeline } from "../timeline.ts";
-
-/** How one step's observation scatters about its mean. */
-export interface Noise {
-  variance(mean: number): number;
-  draw(random: Random, mean: number): number;
-}
+import { likelihoodNoise, type Noise, proportionalNoise } from "./noise.ts";
 
 export interface History {
   /** The last observation's position on the timeline, and its value in the terms that are fitted. */
@@ -51,23 +45,6 @@ function dispersionOf({ observed, modelled }: Pairs, steps: number): number {
     if (level > 0) ratios.push(square(change) / level);
   }
   return mean(ratios) || 0;
-}
-
-/** Noise whose variance is in proportion to the mean. Whole counts scatter at least as a Poisson does. */
-function proportionalNoise(dispersion: number, areWhole: boolean): Noise {
-  if (!areWhole) {
-    return {
-      variance: (level) => dispersion * level,
-      draw: (random, level) => (dispersion > 0 ? dispersion * drawGamma(random, level / dispersion) : level),
-    };
-  }
-  return {
-    variance: (level) => Math.max(1, dispersion) * level,
-    draw: (random, level) =>
-      dispersion > 1 && level > 0
-        ? drawNegativeBinomial(random, level, level / (dispersion - 1))
-        : drawPoisson(random, level),
-  };
 }
 
 /** Added to both sides of a ratio of steps, so that zeros have one: half a count a window, or a hundredth of the mean. */
@@ -128,10 +105,7 @@ export function readHistory(
   const { likelihood } = term;
   const noise: Noise =
     likelihood && series.kind !== "total" && !smoothed
-      ? {
-          variance: (level) => likelihood.variance(level, fitted),
-          draw: (random, level) => likelihood.draw(random, level, fitted),
-        }
+      ? likelihoodNoise(likelihood, fitted)
       : proportionalNoise(dispersionOf(pairs, Math.max(NOISE_DAYS / series.spacing, FEWEST_STEPS)), areWhole);
   const lastIndex = values.findLastIndex((value) => !Number.isNaN(value));
   return {

@@ -2,6 +2,7 @@
 
 import { exp, log, square } from "../../math/elementary.ts";
 import { Random } from "../../math/random.ts";
+import { normalQuantile } from "../../math/special.ts";
 import { STREAM } from "../streams.ts";
 import type { Curve, Timeline } from "../timeline.ts";
 import type { ObservedSeries } from "../types.ts";
@@ -13,6 +14,8 @@ export interface ProjectionSettings {
   levels: readonly number[];
   anchored: boolean;
   includesNoise: boolean;
+  /** A sampler's best draw is one among many, so its projection is the median of them all. */
+  byMedian: boolean;
   seed: number;
 }
 
@@ -29,7 +32,7 @@ export interface Paths {
   factors?: Float64Array;
   /** Each member's running total. */
   totals?: Float64Array;
-  /** A row of quantiles for each projected date. */
+  /** For each projected date, its quantiles and then its median. */
   quantiles: Float64Array[];
 }
 
@@ -72,10 +75,16 @@ function openingVariance({ series, history }: SeriesPlan, anchored: boolean): nu
   return Math.min(MOST_VARIANCE, Math.max(0, square(log(seen / expected)) - ofNoise) || 0);
 }
 
-function jostle(factors: Float64Array, variance: number, random: Random): void {
-  if (!(variance > 0)) return;
-  const sd = Math.sqrt(variance);
-  for (let member = 0; member < factors.length; member++) factors[member] *= exp(sd * random.normal());
+const GOLDEN_SHARE = (Math.sqrt(5) - 1) / 2;
+let lattice: { drift: Float64Array; noise: Float64Array } | undefined;
+
+/** Two normal deviates for each member, evenly spread and the same on every date, so that quantiles run smoothly. */
+function deviates(members: number): NonNullable<typeof lattice> {
+  if (lattice?.drift.length === members) return lattice;
+  const drift = new Float64Array(members).map((_, member) => normalQuantile((member + 0.5) / members));
+  const scattered = drift.map((_, member) => ((member + 0.5) * GOLDEN_SHARE) % 1);
+  lattice = { drift, noise: scattered.map(normalQuantile) };
+  return lattice;
 }
 
 /** Follows one series through the march: sums its window, anchors each member, then draws each date. */
@@ -89,32 +98,42 @@ export function pathFollower(
   const { anchored, includesNoise, levels, seed } = settings;
   const { lift, scale } = anchoring(plan, anchored);
   const opening = openingVariance(plan, anchored);
-  const varianceAfter = (days: number): number => Math.min(MOST_VARIANCE, opening + history.drift * days);
+  const reported = [...levels, 0.5];
 
   return (paths, { series: index, position, steps, values }) => {
     if (history.window.includes(position))
       for (let row = 0; row < steps.length; row++) paths.window[row] += steps[row];
-    if (position < history.position) return;
-    const random = new Random(seed, STREAM.projection, index, position);
     if (position === history.position) {
       paths.factors = spread.expand(paths.window).map((total) => scale(total / history.window.length));
-      if (includesNoise) jostle(paths.factors, opening, random);
       if (series.kind === "total")
         paths.totals = anchored ? new Float64Array(spread.members).fill(history.last) : spread.expand(values);
-      return;
     }
+    if (position <= history.position) return;
+
     const { totals } = paths;
     const factors = paths.factors as Float64Array;
-    const days = (position - history.position) * timeline.spacing;
-    if (includesNoise) jostle(factors, varianceAfter(days) - varianceAfter(days - series.spacing), random);
     const drawn = spread.expand(steps);
-    for (let member = 0; member < drawn.length; member++) {
-      const mean = (Math.max(0, drawn[member]) + lift) * factors[member];
-      const step = includesNoise && mean < Infinity ? Math.max(0, history.noise.draw(random, mean)) : mean;
-      if (totals) totals[member] += step;
-      drawn[member] = totals ? totals[member] : step;
+    for (let member = 0; member < drawn.length; member++)
+      drawn[member] = (Math.max(0, drawn[member]) + lift) * factors[member];
+    if (includesNoise) {
+      const days = (position - history.position) * timeline.spacing;
+      const sd = Math.sqrt(Math.min(MOST_VARIANCE, opening + history.drift * days));
+      const { drift, noise } = deviates(drawn.length);
+      const random = new Random(seed, STREAM.projection, index, position);
+      for (let member = 0; member < drawn.length; member++) {
+        // The noise in a total is a sum of independent steps.
+        const deviate = totals ? random.normal() : noise[member];
+        drawn[member] = Math.max(
+          0,
+          history.noise.draw(drawn[member] * exp(sd * drift[member]), deviate, random),
+        );
+      }
+    }
+    if (totals) {
+      for (let member = 0; member < drawn.length; member++) totals[member] += drawn[member];
+      drawn.set(totals);
     }
     if (timeline.times[position] > timeline.cutOff)
-      paths.quantiles.push(new Float64Array(finiteQuantiles(drawn, levels)));
+      paths.quantiles.push(new Float64Array(finiteQuantiles(drawn, reported)));
   };
 }

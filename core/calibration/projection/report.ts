@@ -16,7 +16,7 @@ import { centralPath, type ProjectionSettings, type SeriesPlan } from "./paths.t
 
 export interface ProjectedPoint {
   date: string;
-  /** At the estimate. */
+  /** At the estimate; from a sampler, the median. */
   value: number;
   quantiles: number[];
   observed: number | null;
@@ -57,7 +57,7 @@ export function projectedSeries(
   truth: Float64Array,
   { times, cutOff }: Timeline,
   startDay: number,
-  anchored: boolean,
+  { anchored, byMedian }: ProjectionSettings,
 ): ProjectedSeries {
   const { series, history } = plan;
   const central = centralPath(plan, anchored);
@@ -65,10 +65,11 @@ export function projectedSeries(
   const points: ProjectedPoint[] = [];
   times.forEach((time, position) => {
     if (time <= cutOff || !Number.isInteger(indexAt(series, time))) return;
+    const row = quantiles[points.length];
     points.push({
       date: isoFromDay(startDay + time),
-      value: central[position],
-      quantiles: Array.from(quantiles[points.length]),
+      value: byMedian ? row[row.length - 1] : central[position],
+      quantiles: Array.from(row.subarray(0, -1)),
       observed: finiteOrNull(valueAtTime(series, truth, time)),
       naive:
         series.kind === "total"

@@ -4,9 +4,9 @@ import { people, perDay, population, seedPeople, smallShare } from "./parameters
 const common = {
   gamma: perDay(0.2, [0.05, 1], "rate at which infectiousness ends"),
   N: population(1_000_000),
-  I0: seedPeople(10, [0.01, "0.1 * N"], "infectious people at the start"),
-  reporting: smallShare(1, [0.001, 1], "share of infections reported as cases"),
-  fatality: smallShare(0.01, [1e-6, 0.5], "share of infections that end in death"),
+  I0: seedPeople(10, [1e-4, "0.1 * N"], "infectious people at the start"),
+  reporting: smallShare(1, [1e-6, 1], "share of infections reported as cases"),
+  fatality: smallShare(0.01, [1e-8, 0.5], "share of infections that end in death"),
 };
 
 const deaths = { flow: "fatality * removal", meaning: "new deaths" };

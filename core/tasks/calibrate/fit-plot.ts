@@ -45,5 +45,9 @@ export function fitSpec(result: CalibrationResult, name: string): LineSpec {
     });
   }
   const label = { new: `New each ${step}`, total: "Running total", level: "On the date" }[kind];
-  return { layers, y: { label }, markers: trainingMarkers(result) };
+  return {
+    layers,
+    y: { label, ...(value.every((each) => (each ?? 0) > -1) && { min: 0 }) },
+    markers: trainingMarkers(result),
+  };
 }

@@ -22,7 +22,7 @@ const banded = {
 
 const projectedPoint = z.object({
   date: dateSchema,
-  value: z.number().describe("At the estimate."),
+  value: z.number().describe("At the estimate; from a sampler, the median."),
   quantiles: numbers.describe("One for each level."),
   observed: z.number().nullable().describe("The held-back value, if there is one."),
   naive: z.number().describe("The last week's mean count, or the last level, held flat."),
