@@ -1,6 +1,6 @@
 /** How close forecasts came to what was then observed, beside the naive forecast. */
 
-import { covers, weightedIntervalScore } from "../forecast/scores.ts";
+import { covers, HUB_LEVELS, weightedIntervalScore } from "../forecast/scores.ts";
 import { square } from "../math/elementary.ts";
 import { mean } from "../math/summary.ts";
 
@@ -48,6 +48,10 @@ export interface ScoreTable {
 
 export type Observed = ScoredPoint & { observed: number; wis: number };
 
+export function risingLevels(levels: readonly number[] = HUB_LEVELS): number[] {
+  return [...new Set(levels)].sort((first, second) => first - second);
+}
+
 export function scorePoint(
   levels: readonly number[],
   target: Pick<ScoredPoint, "date" | "horizon" | "observed">,
@@ -61,7 +65,8 @@ export function scorePoint(
     quantiles,
     wis: observed === null ? null : weightedIntervalScore(levels, quantiles, observed),
     baseline: naive?.value ?? null,
-    baselineWis: observed === null || !naive ? null : weightedIntervalScore(levels, naive.quantiles, observed),
+    baselineWis:
+      observed === null || !naive ? null : weightedIntervalScore(levels, naive.quantiles, observed),
   };
 }
 

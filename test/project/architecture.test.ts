@@ -24,7 +24,7 @@ const CORE_IMPORTS = {
 const TOP_IMPORTS = {
   core: [],
   client: ["core"],
-  functions: ["core"],
+  functions: ["core", "client"],
   cli: ["core", "client"],
   web: ["core", "client"],
 };
