@@ -1,13 +1,16 @@
 import { InputError } from "../base/errors.ts";
 import { quote, suggestName } from "../base/names.ts";
 import { assimilateTask } from "./assimilate/task.ts";
+import { backtestTask } from "./backtest/task.ts";
 import { calibrateTask } from "./calibrate/task.ts";
+import { compareTask } from "./compare/task.ts";
 import type { Task } from "./engine/contract.ts";
 import { forecastTask } from "./forecast/task.ts";
 import { identifyTask } from "./identify/task.ts";
 import { landscapeTask } from "./landscape/task.ts";
 import { onsetTask } from "./onset/task.ts";
 import { rtTask } from "./rt/task.ts";
+import { scoreTask } from "./score/task.ts";
 import { sensitivityTask } from "./sensitivity/task.ts";
 import { seriesTask } from "./series/task.ts";
 import { simulateTask } from "./simulate/task.ts";
@@ -21,11 +24,14 @@ export const TASKS = {
   onset: onsetTask,
   smooth: smoothTask,
   simulate: simulateTask,
+  score: scoreTask,
   calibrate: calibrateTask,
   assimilate: assimilateTask,
+  compare: compareTask,
   landscape: landscapeTask,
   sensitivity: sensitivityTask,
   identify: identifyTask,
+  backtest: backtestTask,
 };
 
 export type TaskName = keyof typeof TASKS;
