@@ -105,6 +105,7 @@ export function onLogScale(original: Problem): Rescaled {
     start: logStart,
     loss: rescale(original.loss),
     residuals: rescale(original.residuals),
+    isLikelihood: original.isLikelihood,
     logLikelihood: original.logLikelihood,
   };
   return { problem, restore: (point) => point.map(back) };

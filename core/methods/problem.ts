@@ -33,6 +33,8 @@ export interface Problem extends Box {
    * residuals are deviance residuals over √2, and the remainder depends on the noise parameters alone.
    */
   residuals: BatchFunction;
+  /** Whether the loss is a negative log-likelihood, whose differences mean something and whose size does not. */
+  isLikelihood?: boolean;
   /** For transitional MCMC: one value for each point, normalising constants included. */
   logLikelihood: BatchFunction;
   /** Coordinates that only `logLikelihood` has, after the others: the unknown sd of each series, say. */

@@ -34,18 +34,18 @@ type Run = (problem: Problem) => Computation<Outcome>;
 interface Entry<Settings> {
   run(problem: Problem, settings: Settings): Computation<Outcome>;
   /** It only descends from where it starts, so it needs a start and gains from restarts. */
-  isLocal?: boolean;
+  isLocal?(settings: Settings): boolean;
   /** The rows of coordinates that its state or result holds, where a setting can make them many. */
   rows?(settings: Settings, dimension: number): number;
 }
 
 /** A new method is its settings in `settings.ts`, one file, and one line here. */
 const METHODS: { [Name in MethodName]: Entry<SettingsOf<Name>> } = {
-  "least-squares": { run: leastSquares, isLocal: true },
-  "nelder-mead": { run: nelderMead, isLocal: true },
+  "least-squares": { run: leastSquares, isLocal: () => true },
+  "nelder-mead": { run: nelderMead, isLocal: () => true },
   "differential-evolution": { run: differentialEvolution, rows: populationSize },
   "particle-swarm": { run: particleSwarm, rows: ({ particles }) => 3 * particles },
-  "hill-climbing": { run: hillClimbing },
+  "hill-climbing": { run: hillClimbing, isLocal: ({ step }) => step === undefined },
   "cross-entropy": { run: crossEntropy, rows: drawsPerIteration },
   "ce-abc": {
     run: ceAbc,
@@ -99,7 +99,7 @@ function runOnce(given: Problem, settings: MethodSettings): Computation<Outcome>
   const entry = entryOf(settings);
   const run: Run = (problem) => entry.run(problem, settings);
   const begin: Run = (problem) =>
-    entry.isLocal && !problem.start ? fromScreenedStart(problem, run) : run(problem);
+    entry.isLocal?.(settings) && !problem.start ? fromScreenedStart(problem, run) : run(problem);
   // Steps of a given size, like a prior, are in the parameters' own units.
   const isLinear =
     !("scale" in settings) || settings.scale === "linear" || ("step" in settings && settings.step);
@@ -113,7 +113,7 @@ function runLink(given: Problem, settings: MethodSettings, usualRestarts: number
   const problem =
     "randomStart" in settings && settings.randomStart ? { ...narrowed, start: undefined } : narrowed;
   const asked = "restarts" in settings ? settings.restarts : undefined;
-  const restarts = asked ?? (entryOf(settings).isLocal ? usualRestarts : 0);
+  const restarts = asked ?? (entryOf(settings).isLocal?.(settings) ? usualRestarts : 0);
   return restarted(problem, restarts, (each) => runOnce(each, settings));
 }
 

@@ -96,10 +96,18 @@ export function takeBest(standing: Standing, round: Round, losses: Float64Array)
 /** Losses that head for zero never agree in relative terms, so this far below the first they count as zero. */
 const VANISHING_SHARE = 1e-20;
 
-/** Whether a difference between losses near `level` is too small to matter. `first` is an early loss. */
-export function isNegligible(difference: number, level: number, tolerance: number, first: number): boolean {
+/** A likelihood that lies far from its data is judged against this share of itself, if that is more. */
+const MISFIT_SHARE = 1e-3;
+
+/** What a relative tolerance is a share of: the loss, or what a likelihood's squared residuals should add up to. */
+export function sizeOfLoss({ isLikelihood, residuals }: Problem, loss: number): number {
+  return isLikelihood ? Math.max((residuals.width - 1) / 2, MISFIT_SHARE * Math.abs(loss)) : Math.abs(loss);
+}
+
+/** Whether a difference between losses of that `size` is too small to matter. `first` is an early loss. */
+export function isNegligible(difference: number, size: number, tolerance: number, first: number): boolean {
   const floor = Number.isFinite(first) ? VANISHING_SHARE * Math.abs(first) : 0;
-  return tolerance > 0 && difference < Infinity && difference <= tolerance * Math.abs(level) + floor;
+  return tolerance > 0 && difference < Infinity && difference <= tolerance * size + floor;
 }
 
 export function runSearch<State extends Standing, Asked extends Round = Round>(

@@ -19,7 +19,7 @@ const restartable = {
     .max(LIMITS.restarts)
     .optional()
     .describe(
-      "Further runs from other points; the best is kept. Default: 4 for least-squares and nelder-mead at the head of a chain, else 0.",
+      "Further runs from other points; the best is kept. Default: 4 for least-squares, nelder-mead and hill-climbing without a step, at the head of a chain, else 0.",
     ),
 };
 
@@ -76,6 +76,12 @@ export const particleSwarmSchema = z.strictObject({
   inertia: z.number().min(0).max(2).default(0.6).describe("The share of its velocity that a particle keeps."),
   cognitive: z.number().min(0).max(4).default(1.7).describe("The pull towards a particle's own best point."),
   social: z.number().min(0).max(4).default(1.7).describe("The pull towards the swarm's best point."),
+  independent: z
+    .boolean()
+    .default(false)
+    .describe(
+      "Always draw the pulls afresh for each coordinate, as published. Such a swarm creeps where parameters trade off.",
+    ),
   walls: z
     .enum(["bounce", "clip"])
     .default("bounce")
@@ -95,7 +101,7 @@ export const hillClimbingSchema = z.strictObject({
     .union([positive, z.record(z.string(), positive)])
     .optional()
     .describe(
-      "The largest move in a parameter's own units, for all or by name. Default: a size drawn for each move.",
+      "The largest move in a parameter's own units, for all or by name. Default: moves of many sizes, half of them along the recent path.",
     ),
   ...optimiser,
 });
@@ -158,7 +164,11 @@ function rejection(samples: number) {
 export const ceAbcSchema = z.strictObject({
   name: z.literal("ce-abc"),
   ...crossEntropy,
-  tolerance: tolerance(0.05, "Without sdTolerance, stop when the elite's losses agree to this share."),
+  tolerance: share
+    .optional()
+    .describe(
+      "Without sdTolerance, stop when the elite's losses agree to this share. Default: parameters over observations, at most 0.05.",
+    ),
   ...rejection(2000),
 });
 

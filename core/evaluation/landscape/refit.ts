@@ -53,6 +53,7 @@ export function refit(
     seed: problem.seed,
     loss: narrow(problem.loss),
     residuals: narrow(problem.residuals),
+    isLikelihood: problem.isLikelihood,
     // Only samplers read it, and they do not refit.
     logLikelihood: problem.logLikelihood,
   };

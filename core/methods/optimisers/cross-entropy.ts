@@ -16,6 +16,7 @@ import {
   ROUND_POINTS,
   runSearch,
   type Standing,
+  sizeOfLoss,
   takeBest,
 } from "../search.ts";
 import type { SettingsOf } from "../settings.ts";
@@ -38,6 +39,7 @@ interface State extends Standing {
 const ELITE_SHARE = 0.1;
 const DRAWS_PER_PARAMETER = 20;
 const FEWEST_DRAWS = 100;
+const LOOSEST_TOLERANCE = 0.05;
 const WORK_PER_PRODUCT = 0.002;
 
 export function drawsPerIteration({ population }: Settings, dimension: number): number {
@@ -48,6 +50,9 @@ export function crossEntropy(problem: Problem, settings: Settings): Computation<
   const { independent, sdTolerance, maxIterations } = settings;
   const dimension = problem.names.length;
   const population = drawsPerIteration(settings, dimension);
+  // Near the minimum, the posterior's own spread of losses is about this share: one part for each parameter.
+  const tolerance =
+    settings.tolerance ?? Math.min(dimension / (problem.residuals.width - 1), LOOSEST_TOLERANCE);
   const eliteSize = settings.elite ?? Math.max(2, Math.round(ELITE_SHARE * population));
   if (eliteSize >= population) {
     const message = `method.elite is ${eliteSize}; it must be below the population of ${population}.`;
@@ -81,7 +86,7 @@ export function crossEntropy(problem: Problem, settings: Settings): Computation<
     if (sdTolerance) return sdChange(old.sd, state.distribution.sd, sdTolerance) <= 1;
     // Against the best ever, so that an elite on a plateau above it does not count as agreeing.
     const spread = losses[count - 1] - state.objective;
-    return isNegligible(spread, state.objective, settings.tolerance, state.firstObjective);
+    return isNegligible(spread, sizeOfLoss(problem, state.objective), tolerance, state.firstObjective);
   }
 
   function endIteration(state: State): void {

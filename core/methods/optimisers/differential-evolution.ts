@@ -17,6 +17,7 @@ import {
   ROUND_POINTS,
   runSearch,
   type Standing,
+  sizeOfLoss,
   takeBest,
 } from "../search.ts";
 import type { SettingsOf } from "../settings.ts";
@@ -105,7 +106,9 @@ export function differentialEvolution(
     state.cursor = 0;
     if (state.iterations === 0) state.firstObjective = state.objective;
     const spread = Math.sqrt(variance(state.losses, 0));
-    if (isNegligible(spread, mean(state.losses), settings.tolerance, state.firstObjective)) {
+    if (
+      isNegligible(spread, sizeOfLoss(problem, mean(state.losses)), settings.tolerance, state.firstObjective)
+    ) {
       state.status = "converged";
     } else if (state.iterations >= maxIterations) state.status = "stopped";
     else state.iterations++;

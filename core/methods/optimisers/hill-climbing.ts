@@ -20,6 +20,7 @@ import {
   pointOf,
   runSearch,
   type Standing,
+  sizeOfLoss,
   takeBest,
 } from "../search.ts";
 import type { SettingsOf } from "../settings.ts";
@@ -30,11 +31,19 @@ interface State extends Standing {
   firstObjective?: number;
   /** The loss when the closing stretch began. */
   lateObjective: number;
+  /** The points last left behind, oldest first. */
+  path: number[][];
 }
 
 const MOVES_PER_ROUND = 16;
 /** A drawn step size is log-uniform between this share of the box and all of it. */
 const LOG_SMALLEST_STEP = log(1e-4);
+const ALONG_SHARE = 0.5;
+const PATH_PER_PARAMETER = 10;
+const LONGEST_PATH = 100;
+/** A move along the path is a multiple of its chords, log-uniform from a hundredth of `LONGEST_REACH` up to all of it. */
+const LONGEST_REACH = 2;
+const LOG_SHORTEST_REACH = log(0.01);
 /** The climb has converged if this closing share of its moves gained less than `SETTLED_GAIN` of the loss. */
 const CLOSING_SHARE = 0.2;
 const SETTLED_GAIN = 1e-3;
@@ -52,7 +61,24 @@ export function hillClimbing(problem: Problem, settings: SettingsOf<"hill-climbi
   const { lower, upper, seed } = problem;
   const { proposals } = settings;
   const dimension = lower.length;
+  const pathLength = Math.min(PATH_PER_PARAMETER * dimension, LONGEST_PATH);
   const steps = settings.step === undefined ? undefined : givenSteps(problem, settings.step);
+
+  /** The path has kept to the valley, so its chords point along it. */
+  function writeMoveAlong(
+    { point, path }: State,
+    random: Random,
+    points: Float64Array,
+    offset: number,
+  ): void {
+    const [first, second] = [path[random.index(path.length)], path[random.index(path.length)]];
+    const reach = exp(LOG_SHORTEST_REACH * random.uniform()) * LONGEST_REACH;
+    const [firstWeight, secondWeight] = [reach * random.normal(), reach * random.normal()];
+    for (let at = 0; at < dimension; at++) {
+      const move = firstWeight * (point[at] - first[at]) + secondWeight * (point[at] - second[at]);
+      points[offset + at] = clamp(point[at] + move, lower[at], upper[at]);
+    }
+  }
 
   function writeMove(from: readonly number[], random: Random, points: Float64Array, offset: number): void {
     const share = steps ? 0 : exp(LOG_SMALLEST_STEP * random.uniform());
@@ -76,13 +102,16 @@ export function hillClimbing(problem: Problem, settings: SettingsOf<"hill-climbi
 
   return runSearch<State>({
     name: settings.name,
-    start: () => ({ ...initialStanding(problem), point: startPoint(), lateObjective: Infinity }),
-    ask({ point, objective, iterations, firstObjective }) {
+    start: () => ({ ...initialStanding(problem), point: startPoint(), lateObjective: Infinity, path: [] }),
+    ask(state) {
+      const { point, objective, iterations, firstObjective, path } = state;
       if (firstObjective === undefined) return lossRound(problem, point);
       const round = emptyRound(problem.loss, clamp(proposals - iterations, 1, MOVES_PER_ROUND), dimension);
       for (let row = 0; row < round.count; row++) {
         const random = new Random(seed, STREAM.climbing, iterations + row);
         if (objective === Infinity) drawUniform(problem, random, round.points, row * dimension);
+        else if (path.length > 0 && random.uniform() < ALONG_SHARE)
+          writeMoveAlong(state, random, round.points, row * dimension);
         else writeMove(point, random, round.points, row * dimension);
       }
       return round;
@@ -96,11 +125,17 @@ export function hillClimbing(problem: Problem, settings: SettingsOf<"hill-climbi
       if (state.iterations <= (1 - CLOSING_SHARE) * proposals) state.lateObjective = state.objective;
       lowestLoss(losses);
       const success = losses.findIndex((loss) => loss < state.objective);
+      if (success >= 0 && !steps) state.path = [...state.path, state.point].slice(-pathLength);
       if (success >= 0) [state.point, state.objective] = [pointOf(round, success), losses[success]];
       state.iterations += success >= 0 ? success + 1 : round.count;
       if (state.iterations < proposals) return;
       const gain = state.lateObjective - state.objective;
-      const isSettled = isNegligible(gain, state.objective, SETTLED_GAIN, state.firstObjective);
+      const isSettled = isNegligible(
+        gain,
+        sizeOfLoss(problem, state.objective),
+        SETTLED_GAIN,
+        state.firstObjective,
+      );
       state.status = isSettled ? "converged" : "stopped";
     },
     fraction: ({ iterations }) => iterations / proposals,

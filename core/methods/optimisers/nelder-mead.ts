@@ -17,6 +17,7 @@ import {
   type Round,
   runSearch,
   type Standing,
+  sizeOfLoss,
 } from "../search.ts";
 import type { SettingsOf } from "../settings.ts";
 
@@ -121,7 +122,8 @@ export function nelderMead(problem: Problem, settings: SettingsOf<"nelder-mead">
 
   function hasCollapsed({ simplex, objective, builtAt }: State): boolean {
     const worst = simplex[dimension];
-    if (isNegligible(worst.loss - objective, objective, settings.tolerance, builtAt)) return true;
+    if (isNegligible(worst.loss - objective, sizeOfLoss(problem, objective), settings.tolerance, builtAt))
+      return true;
     const isAtRounding = (value: number, at: number): boolean =>
       Math.abs(value - simplex[0].point[at]) <= 4 * Number.EPSILON * Math.abs(value);
     return worst.point.every(isAtRounding);
@@ -145,7 +147,10 @@ export function nelderMead(problem: Problem, settings: SettingsOf<"nelder-mead">
       state.next = hasCollapsed(state) ? "build" : "move";
       const gain = state.builtAt - state.objective;
       state.iterations++;
-      if (state.next === "build" && isNegligible(gain, state.objective, settings.tolerance, 0)) {
+      if (
+        state.next === "build" &&
+        isNegligible(gain, sizeOfLoss(problem, state.objective), settings.tolerance, 0)
+      ) {
         state.status = "converged";
       } else if (state.iterations >= maxIterations || state.objective === Infinity) state.status = "stopped";
     },

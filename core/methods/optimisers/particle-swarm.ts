@@ -17,6 +17,7 @@ import {
   type Round,
   runSearch,
   type Standing,
+  sizeOfLoss,
   takeBest,
 } from "../search.ts";
 import type { SettingsOf } from "../settings.ts";
@@ -40,6 +41,7 @@ interface SwarmRound extends Round {
 
 /** The largest first velocity, as a share of the box. */
 const FIRST_SPEED = 0.1;
+const STRAIGHT_SHARE = 0.5;
 /** Iterations without gain after which the swarm has settled. */
 const PATIENCE = 30;
 
@@ -60,13 +62,18 @@ export function particleSwarm(
   }
 
   function fly(state: State, round: SwarmRound, row: number, random: Random): void {
+    // Pulls that are the same on every coordinate keep a particle inside a slanting valley.
+    const isStraight = !settings.independent && random.uniform() < STRAIGHT_SHARE;
+    let [ownPull, swarmPull] = [0, 0];
     for (let at = 0; at < dimension; at++) {
+      if (at === 0 || !isStraight)
+        [ownPull, swarmPull] = [cognitive * random.uniform(), social * random.uniform()];
       const slot = (state.cursor + row) * dimension + at;
       const position = state.positions[slot];
       let velocity =
         inertia * state.velocities[slot] +
-        cognitive * random.uniform() * (state.ownBests[slot] - position) +
-        social * random.uniform() * (state.point[at] - position);
+        ownPull * (state.ownBests[slot] - position) +
+        swarmPull * (state.point[at] - position);
       let reached = clamp(position + velocity, lower[at], upper[at]);
       if (settings.walls === "bounce" && reached !== position + velocity) {
         reached += (position - reached) * random.uniform();
@@ -82,7 +89,14 @@ export function particleSwarm(
     if (state.iterations === 0) state.firstObjective = state.objective;
     // The leader alone may rest for long while the others are still closing in on something better.
     const loss = state.ownLosses.toSorted()[particles >> 1];
-    if (!isNegligible(state.lastGain.loss - loss, loss, settings.tolerance, state.firstObjective)) {
+    if (
+      !isNegligible(
+        state.lastGain.loss - loss,
+        sizeOfLoss(problem, loss),
+        settings.tolerance,
+        state.firstObjective,
+      )
+    ) {
       state.lastGain = { loss, iteration: state.iterations };
     }
     if (state.iterations - state.lastGain.iteration >= PATIENCE) state.status = "converged";

@@ -8,7 +8,7 @@ import type { Computation } from "../../steps/computation.ts";
 import { byParameter, drawUniform } from "../box.ts";
 import { lognormalPrior, type Prior, truncatedNormalPrior, uniformSds } from "../priors.ts";
 import type { Outcome, Problem } from "../problem.ts";
-import { initialStanding, ROUND_POINTS, runSearch, type Standing, takeBest } from "../search.ts";
+import { initialStanding, ROUND_POINTS, runSearch, type Standing, sizeOfLoss, takeBest } from "../search.ts";
 import type { SettingsOf } from "../settings.ts";
 import { emptyShortlist, mergeShortlist, type Shortlist } from "../shortlist.ts";
 import { STREAM } from "../streams.ts";
@@ -24,6 +24,8 @@ interface State extends Standing {
 const DRAWS_WITH_THRESHOLD = 1000;
 const BEST_SHARE = 0.1;
 const MOST_BEST_DRAWS = 200;
+const CROWD = 5;
+const CROWDED_SHARE = 0.05;
 const WORK_PER_MERGED_DRAW = 0.02;
 
 export function mostDraws({ samples, threshold, draws }: Settings): number {
@@ -43,6 +45,13 @@ export function rejectionSampling(problem: Problem, settings: Settings, prior: P
       prior(new Random(problem.seed, STREAM.abc, indexOf(row)), points, row * dimension);
     }
     return points;
+  }
+
+  /** Without a threshold something is always kept, however poorly it fits. Draws that crowd at the best loss have reached it. */
+  function hasConverged({ accepted, kept, objective }: State): boolean {
+    if (threshold !== undefined || accepted === 0) return accepted > 0;
+    const runnerUp = kept.losses[Math.min(CROWD, accepted) - 1];
+    return runnerUp - objective <= CROWDED_SHARE * sizeOfLoss(problem, objective);
   }
 
   return runSearch<State>({
@@ -65,7 +74,7 @@ export function rejectionSampling(problem: Problem, settings: Settings, prior: P
         }
       }
       state.iterations += round.count;
-      if (state.iterations >= samples) state.status = state.accepted > 0 ? "converged" : "stopped";
+      if (state.iterations >= samples) state.status = hasConverged(state) ? "converged" : "stopped";
     },
     fraction: ({ iterations }) => iterations / samples,
     extras({ kept, accepted }) {

@@ -14,7 +14,7 @@ const PRECISION = {
   "nelder-mead": 1e-3,
   "differential-evolution": 1e-3,
   "particle-swarm": 1e-3,
-  "hill-climbing": 5e-3,
+  "hill-climbing": 1e-3,
   "cross-entropy": 2e-3,
 };
 
@@ -102,7 +102,7 @@ test("restarts leave the local minimum in which one descent ends", () => {
 
 test("each method of a chain starts where the one before ended", () => {
   const problem = problemOf(square(-2, 3), valley);
-  const rough = { name: "hill-climbing", proposals: 100 };
+  const rough = { name: "hill-climbing", proposals: 30, restarts: 0 };
   const first = solve(problem, rough);
   const second = solve({ ...problem, start: first.point }, { name: "least-squares", restarts: 0 });
   const chained = solve(problem, [rough, "least-squares"]);
@@ -149,7 +149,17 @@ describe("the published variants", () => {
     [{ name: "nelder-mead", adaptive: false }],
     [{ name: "differential-evolution", strategy: "best", mutation: 0.6, population: 80, around: 0.05 }],
     [{ name: "differential-evolution", strategy: "random" }],
-    [{ name: "particle-swarm", inertia: 0.9, cognitive: 2, social: 2, walls: "clip", particles: 100 }],
+    [
+      {
+        name: "particle-swarm",
+        independent: true,
+        inertia: 0.9,
+        cognitive: 2,
+        social: 2,
+        walls: "clip",
+        particles: 100,
+      },
+    ],
     [{ name: "hill-climbing", step: { x0: 0.1, x1: 0.2 }, randomStart: true }],
   ])("%j reaches the minimum", (method) => {
     expectNear(problem, solve(problem, method), [1, 1], 1e-2);
@@ -185,4 +195,22 @@ describe("the published variants", () => {
       expectClose(value, expected[at], 1e-10);
     expectClose(sdChange(old.sd, updated.sd, { absolute: 0.001, relative: 0.05 }), 3.44864790884, 1e-10);
   });
+});
+
+test.each(Object.keys(PRECISION))("%s follows a thin, slanting valley", (method) => {
+  const problem = problemOf([...square(0, 10), [0, 10]], ([x, y, z]) => [
+    300 * (x - y),
+    300 * (y - 2 * z),
+    x - 4,
+    1,
+  ]);
+  expectNear(problem, solve(problem, method), [4, 4, 2], 2e-3);
+});
+
+test("a constant added to a likelihood does not end a search sooner", () => {
+  const method = { name: "differential-evolution", tolerance: 0.01 };
+  const [plain, raised] = [0, 1000].map((constant) =>
+    solve(problemOf(square(-2, 3), valley, { isLikelihood: true, remainderAt: () => constant }), method),
+  );
+  expect(raised.point).toEqual(plain.point);
 });

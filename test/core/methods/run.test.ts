@@ -19,7 +19,7 @@ const SHORT_RUNS = {
   "nelder-mead": { restarts: 1, maxIterations: 40 },
   "differential-evolution": { population: 300, maxIterations: 2 },
   "particle-swarm": { particles: 300, maxIterations: 2 },
-  "hill-climbing": { proposals: 200 },
+  "hill-climbing": { proposals: 200, restarts: 0 },
   "cross-entropy": { population: 300, maxIterations: 3 },
   "ce-abc": { independent: true, maxIterations: 3, samples: 300 },
   abc: { samples: 600, prior: "truncated-normal", threshold: 5 },

@@ -50,6 +50,13 @@ describe("ABC", () => {
     expectClose(point[0], 2, 0, 1e-3);
   });
 
+  test("best draws that are far apart in their loss have not converged", () => {
+    const bowl = (dimension) =>
+      problemOf(new Array(dimension).fill([0, 10]), (point) => [1, ...point.map((x) => x - 3)]);
+    expect(solve(bowl(2), "abc").converged).toBe(true);
+    expect(solve(bowl(8), "abc").converged).toBe(false);
+  });
+
   test("accepting nothing is an outcome, with the best point all the same", () => {
     const outcome = solve(line, { name: "abc", threshold: 0, samples: 2000 });
     expect(outcome).toMatchObject({ converged: false, sample: { count: 0, acceptance: 0 } });
