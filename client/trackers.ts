@@ -9,8 +9,8 @@ import type {
   ProgressOptions,
   RequestOptions,
   SeriesOptions,
-  TaskOutput,
   TrackerExport,
+  TrackerForecast,
   TrackerList,
   TrackerRecord,
   TrackerSettings,
@@ -67,7 +67,7 @@ export class Trackers {
     return this.#connection.json("POST", trackerPath(id, "/observations"), call);
   }
 
-  async forecast(id: string, options: ProgressOptions = {}): Promise<TaskOutput<"forecast">> {
+  async forecast(id: string, options: ProgressOptions = {}): Promise<TrackerForecast> {
     return JSON.parse(await this.render(id, options));
   }
 

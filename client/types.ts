@@ -3,6 +3,7 @@
 import type * as z from "zod";
 import type { Problem } from "../core/base/errors.ts";
 import type { Note } from "../core/base/notes.ts";
+import type { ForecastResult } from "../core/forecast/types.ts";
 import type { Point, SeriesOptions, Step } from "../core/series/types.ts";
 import type { Progress } from "../core/steps/computation.ts";
 import type { Format } from "../core/tasks/engine/render.ts";
@@ -70,16 +71,21 @@ export interface TrackerStatus {
   id: string;
   public: boolean;
   settings: Omit<TrackerSettings, "series" | "public">;
-  /** Dates that have been delivered. */
+  /** Dates that have a count. */
   points: number;
   lastDate: string | null;
   /** Rises with every change of series or settings. */
   revision: number;
   createdAt: string;
   updatedAt: string;
-  /** The learnt completeness of the newest points, the newest last. */
+  /** The learnt completeness of the newest points, newest first. */
   completeness?: number[];
 }
+
+type Outline = "step" | "period" | "lastDate" | "levels" | "observed" | "forecast" | "baseline" | "notes";
+
+/** The `forecast` task's result. With a model: this outline, and the fields of the `assimilate` task's result. */
+export type TrackerForecast = Pick<ForecastResult, Outline> & Partial<Omit<ForecastResult, Outline>>;
 
 export interface DeliveryReceipt {
   /** The `webhook-id` had been seen, so nothing was done. */
@@ -117,7 +123,7 @@ export interface IssuedForecast {
   /** The last date with a count at that time. */
   origin: string;
   levels: number[];
-  forecast: { date: string; quantiles: number[]; naive: number[] }[];
+  forecast: { date: string; quantiles: number[]; naive?: number[] }[];
 }
 
 export interface TrackerExport extends TrackerStatus {

@@ -9,13 +9,18 @@ export const DEFAULT_SETTINGS = {
   REQUEST_WORK,
   /** The work of a job or a tracker between two checkpoints. */
   SLICE_WORK: 100_000,
-  /** The most work that one job, or one update of a tracker, may take: about an hour. */
+  /** The most work that one job may take: about an hour. */
   JOB_WORK_LIMIT: 3_600_000_000,
   /** Objects over which a job spreads its independent parts. */
   JOB_LANES: 6,
   /** How long a job is kept once it has ended: a week. */
   JOB_KEEP_SECONDS: 604_800,
   RUNNING_JOBS_PER_KEY: 25,
+  /** The most work that one update of a tracker may take: about five minutes. */
+  TRACKER_WORK_LIMIT: 300_000_000,
+  TRACKERS_PER_KEY: 10_000,
+  /** The room for one tracker's issued forecasts: about five years of daily ones. */
+  TRACKER_ARCHIVE_BYTES: 32_000_000,
 };
 
 type Setting = keyof typeof DEFAULT_SETTINGS;
@@ -25,6 +30,10 @@ export interface Env extends Partial<Record<Setting, number | string>> {
   API_KEYS?: string;
   /** When true, the stateless tasks need a key too. */
   REQUIRE_KEY?: boolean | string;
+  JOB?: DurableObjectNamespace;
+  TRACKER?: DurableObjectNamespace;
+  ACCOUNT?: DurableObjectNamespace;
+  RESULTS?: KVNamespace;
   LIMITER?: RateLimit;
   KEY_LIMITER?: RateLimit;
 }

@@ -4,6 +4,7 @@ import { createApp } from "./http/app.ts";
 import { ROUTES } from "./routes.ts";
 
 export type { Env } from "./environment.ts";
+export { Account, Job, Tracker } from "./objects.ts";
 
 /**
  * The Hono app. Serve it as it is, or mount it in your own.

@@ -1,9 +1,12 @@
 /** Every route of the Worker. The page, the widget and `/docs` are static assets. */
 
 import * as z from "zod";
+import { describeModels, modelDescriptionSchema } from "../core/models/index.ts";
 import type { Description, Route } from "./http/route.ts";
+import { jobRoutes } from "./jobs/routes.ts";
 import { openApiDocument } from "./reference/openapi.ts";
 import { taskRoutes } from "./tasks/routes.ts";
+import { trackerRoutes } from "./trackers/routes.ts";
 
 /** A document that changes only with a release: built when first asked for, then kept. */
 function fixedRoute(path: string, build: () => unknown, describe: () => Description): Route {
@@ -29,6 +32,19 @@ const health: Route = {
   }),
 };
 
+const models = fixedRoute(
+  "/v1/models",
+  () => ({ models: describeModels() }),
+  () => ({
+    operationId: "models",
+    tag: "Service",
+    summary: "The built-in models, with their parameters and declarations.",
+    answers: {
+      200: { description: "The models.", schema: z.object({ models: z.array(modelDescriptionSchema) }) },
+    },
+  }),
+);
+
 const reference = fixedRoute(
   "/openapi.json",
   () => openApiDocument(ROUTES),
@@ -40,4 +56,11 @@ const reference = fixedRoute(
   }),
 );
 
-export const ROUTES: readonly Route[] = [...taskRoutes, health, reference];
+export const ROUTES: readonly Route[] = [
+  ...taskRoutes,
+  ...jobRoutes,
+  ...trackerRoutes,
+  models,
+  health,
+  reference,
+];

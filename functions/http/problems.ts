@@ -23,6 +23,12 @@ export function problemResponse(problem: Problem, headers: Record<string, string
   });
 }
 
+/** The platform marks the errors of an object that was restarting or busy. */
+export function isPassing(error: unknown): boolean {
+  const { retryable, overloaded } = Object(error);
+  return Boolean(retryable || overloaded);
+}
+
 /** A fault of ours is logged, and the caller learns nothing of its insides. */
 export function errorResponse(error: unknown): Response {
   if (error instanceof TryLater) {
@@ -30,9 +36,7 @@ export function errorResponse(error: unknown): Response {
   }
   if (error instanceof InputError) return problemResponse(error.toProblem());
   console.error(error);
-  // The platform marks the errors of an object that was restarting or busy.
-  const { retryable, overloaded } = Object(error);
-  if (retryable || overloaded) {
+  if (isPassing(error)) {
     const message = "The server's storage is restarting or busy. Send the request again.";
     const problem = new InputError("unavailable", message, { status: 503 }).toProblem();
     return problemResponse(problem, { "retry-after": "1" });

@@ -1,7 +1,9 @@
 /** The real bundle in real workerd on a loopback port, for tests and benchmarks. */
 
+import type { ChildProcess } from "node:child_process";
+import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { convertV4MiniflareOptions, Miniflare } from "miniflare";
 import { type Client, createClient } from "../../client/index.ts";
 import { bundleWorker, OPTIONS_FILE } from "./bundle.ts";
@@ -31,6 +33,8 @@ export interface RunningWorker {
   /** Sends no key unless told to. */
   fetch(path: string, init?: RequestInit): Promise<Response>;
   miniflare: Miniflare;
+  /** The process that this call started. Workers must be started one at a time for it to be known. */
+  workerd: ChildProcess;
   stop(): Promise<void>;
 }
 
@@ -43,6 +47,9 @@ export async function startWorker(options: WorkerOptions = {}): Promise<RunningW
     { type: "ESModule", path: join(folder, "index.js") },
     ...wasmFiles.map((file) => ({ type: "CompiledWasm", path: join(folder, file) })),
   ];
+  const spawned: ChildProcess[] = [];
+  const watch = (message: unknown): number => spawned.push((message as { process: ChildProcess }).process);
+  subscribe("child_process", watch);
   const miniflare = new Miniflare(
     convertV4MiniflareOptions({
       ...configured,
@@ -58,16 +65,19 @@ export async function startWorker(options: WorkerOptions = {}): Promise<RunningW
       ...options.overrides,
     }),
   );
-  const { origin: url } = await miniflare.ready.catch(async (error) => {
-    await miniflare.dispose().catch(() => undefined);
-    throw error;
-  });
+  const { origin: url } = await miniflare.ready
+    .catch(async (error) => {
+      await miniflare.dispose().catch(() => undefined);
+      throw error;
+    })
+    .finally(() => unsubscribe("child_process", watch));
   return {
     url,
     key: KEY,
     client: createClient({ baseUrl: url, key: KEY }),
     fetch: (path, init) => fetch(`${url}${path}`, init),
     miniflare,
+    workerd: spawned.find(({ spawnfile }) => basename(spawnfile).startsWith("workerd")) as ChildProcess,
     stop: () => miniflare.dispose(),
   };
 }

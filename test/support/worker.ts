@@ -1,4 +1,5 @@
-import { afterAll, beforeAll, expect } from "vitest";
+import { afterAll, afterEach, beforeAll, expect, vi } from "vitest";
+import { brokenLimits, startProbedWorker } from "../../scripts/workerd/probe.ts";
 import { KEY, OTHER_KEY, startWorker } from "../../scripts/workerd/serve.ts";
 
 export { KEY, OTHER_KEY, startWorker };
@@ -11,6 +12,21 @@ export function useWorker(options = {}, start = startWorker) {
   });
   afterAll(() => worker.stop?.());
   return worker;
+}
+
+/** A Worker with meters. After each test they are held to the limits that only production enforces. */
+export function useProbedWorker(options = {}) {
+  const worker = useWorker(options, startProbedWorker);
+  afterEach(async () => {
+    await worker.setFaults({});
+    expect(brokenLimits(await worker.meters())).toEqual([]);
+  });
+  return worker;
+}
+
+/** Waits until `check` no longer throws. The timeout only guards against a hang. */
+export function eventually(check) {
+  return vi.waitFor(check, { timeout: 90_000, interval: 40 });
 }
 
 export function bearer(key = KEY) {

@@ -1,0 +1,56 @@
+/** What one key holds, counted in one place so that its quotas are exact. */
+
+import type { TrackerList } from "../client/types.ts";
+import { InputError } from "../core/base/errors.ts";
+import { type Env, setting } from "./environment.ts";
+import { TryLater } from "./http/problems.ts";
+import { jobOf } from "./services.ts";
+import { Queue } from "./storage/queue.ts";
+import type { Store } from "./storage/store.ts";
+
+const FULL_RETRY_SECONDS = 10;
+
+export class AccountService {
+  readonly #store: Store;
+  readonly #env: Env;
+  readonly #admissions = new Queue();
+
+  constructor(store: Store, env: Env) {
+    this.#store = store;
+    this.#env = env;
+  }
+
+  /** Jobs do not report their end, which a crash could lose: they are asked when the list is full. */
+  admitJob(owner: string, id: string): Promise<void> {
+    return this.#admissions.run(async () => {
+      const most = setting(this.#env, "RUNNING_JOBS_PER_KEY");
+      let others = (this.#store.json<string[]>("jobs") ?? []).filter((each) => each !== id);
+      if (others.length >= most) {
+        const running = await Promise.all(others.map((each) => jobOf(this.#env, owner, each).isRunning()));
+        others = others.filter((_, index) => running[index]);
+      }
+      if (others.length >= most) {
+        const message = `This key has ${others.length} jobs running, which is the limit. Wait for one to end, or cancel one of ${others.join(", ")}.`;
+        throw new TryLater("too-many-jobs", message, FULL_RETRY_SECONDS);
+      }
+      this.#store.putJson("jobs", [...others, id]);
+    });
+  }
+
+  addTracker(id: string, createdAt: string): void {
+    const most = setting(this.#env, "TRACKERS_PER_KEY");
+    if (!this.#store.bytes(`tracker/${id}`) && this.#store.count("tracker/") >= most) {
+      const message = `This key has ${most} trackers, which is the limit. Delete one, or have the operator raise TRACKERS_PER_KEY.`;
+      throw new InputError("too-many-trackers", message, { status: 409 });
+    }
+    this.#store.putJson(`tracker/${id}`, { id, createdAt });
+  }
+
+  removeTracker(id: string): void {
+    this.#store.remove(`tracker/${id}`);
+  }
+
+  listTrackers(): TrackerList {
+    return { trackers: this.#store.list("tracker/") };
+  }
+}

@@ -1,0 +1,41 @@
+/** A finished job in KV, which answers its readers without waking the object. */
+
+import type { JobStatus } from "../../client/types.ts";
+import { binding, type Env } from "../environment.ts";
+import { STORAGE_FORMAT } from "../storage/store.ts";
+
+/** A status, with the result still as JSON text: it may be large, and is mostly passed on as it is. */
+export interface JobReading {
+  status: JobStatus;
+  result?: string;
+}
+
+/** KV takes 25 MiB a value; a larger result is served by the object. */
+const MOST_BYTES = 25_000_000;
+const SHORTEST_TTL_SECONDS = 60;
+
+const keyOf = (owner: string, id: string): string => `job/${owner}/${id}`;
+
+export async function publishJob(
+  env: Env,
+  owner: string,
+  status: JobStatus,
+  result: Uint8Array,
+): Promise<void> {
+  if (result.length > MOST_BYTES) return;
+  const secondsLeft = Math.ceil((Date.parse(status.expiresAt as string) - Date.now()) / 1000);
+  await binding(env, "RESULTS").put(keyOf(owner, status.id), result, {
+    expirationTtl: Math.max(SHORTEST_TTL_SECONDS, secondsLeft),
+    metadata: { format: STORAGE_FORMAT, status },
+  });
+}
+
+/** Undefined whenever the object must be asked instead. */
+export async function readPublishedJob(env: Env, owner: string, id: string): Promise<JobReading | undefined> {
+  const found = await binding(env, "RESULTS")
+    .getWithMetadata<{ format: number; status: JobStatus }>(keyOf(owner, id))
+    .catch(() => undefined);
+  if (!found?.value || found.metadata?.format !== STORAGE_FORMAT) return undefined;
+  const { status } = found.metadata;
+  return Date.parse(status.expiresAt as string) > Date.now() ? { status, result: found.value } : undefined;
+}

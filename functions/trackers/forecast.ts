@@ -1,0 +1,75 @@
+/** A tracker's forecast has one outline, whether the default forecaster or a model made it. */
+
+import type { IssuedForecast, TrackerForecast } from "../../client/types.ts";
+import { InputError } from "../../core/base/errors.ts";
+import { forecastSvg } from "../../core/charts/index.ts";
+import { baselineQuantiles } from "../../core/forecast/quantiles.ts";
+import type { ForecastPoint, ForecastResult } from "../../core/forecast/types.ts";
+import { toRegular } from "../../core/series/regular.ts";
+import type { Point, SeriesResult } from "../../core/series/types.ts";
+import type { Task, TaskResult } from "../../core/tasks/engine/contract.ts";
+import { hubverseCsv } from "../../core/tasks/forecast/hubverse.ts";
+import { findTask } from "../../core/tasks/registry.ts";
+import { seedSchema } from "../../core/tasks/schemas.ts";
+import type { Settings } from "./settings.ts";
+
+const SHOWN_POINTS = { day: 84, week: 52 };
+
+/** Empty while the series is too short for one. */
+function baselineFor(
+  { forecast, levels, step }: TrackerForecast,
+  points: Point[],
+  seed: number,
+): ForecastPoint[] {
+  try {
+    const series = toRegular(points, step);
+    const [quantiles, medians] = [levels, [0.5]].map((each) =>
+      baselineQuantiles(series, forecast.length, each, seed),
+    );
+    return forecast.map(({ date }, index) => ({
+      date,
+      median: medians[index][0],
+      quantiles: quantiles[index],
+    }));
+  } catch (error) {
+    if (error instanceof InputError) return [];
+    throw error;
+  }
+}
+
+/** A model's result gains what the widget and the record need. */
+export function toForecast(result: TaskResult, settings: Settings, series: SeriesResult): TrackerForecast {
+  const { checkpoint: _kept, ...forecast } = result as TrackerForecast & { checkpoint?: string };
+  if (settings.model === undefined) return forecast;
+  const points = series.points.filter(({ date }) => date <= forecast.lastDate);
+  return {
+    ...(settings.location !== undefined && { location: settings.location }),
+    ...forecast,
+    period: series.step,
+    observed: points.slice(-SHOWN_POINTS[series.step]),
+    baseline: baselineFor(forecast, points, seedSchema.parse(settings.seed)),
+  };
+}
+
+export function toIssued({ lastDate, levels, forecast, baseline }: TrackerForecast): IssuedForecast {
+  return {
+    issuedAt: new Date().toISOString(),
+    origin: lastDate,
+    levels,
+    forecast: forecast.map(({ date, quantiles }, index) => ({
+      date,
+      quantiles,
+      naive: baseline[index]?.quantiles,
+    })),
+  };
+}
+
+/** The task whose forms a forecast takes. A model's has the same CSV and fan chart, and its own charts too. */
+export function presenterOf(hasModel: boolean): Task {
+  if (!hasModel) return findTask("forecast");
+  const task = findTask("assimilate");
+  const fan = (result: TaskResult): string => forecastSvg(result as TrackerForecast);
+  const { forecast: _own, ...charts } = task.views.charts;
+  const csv = (result: TaskResult): string => hubverseCsv([result as ForecastResult]);
+  return { ...task, views: { text: task.views.text, csv, charts: { forecast: fan, ...charts } } };
+}

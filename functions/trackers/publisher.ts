@@ -1,0 +1,92 @@
+/** A public tracker in KV: one value with every form, so that readers see one revision and wake no object. */
+
+import type { Problem } from "../../core/base/errors.ts";
+import type { Progress } from "../../core/steps/computation.ts";
+import { binding, type Env } from "../environment.ts";
+import { STORAGE_FORMAT, type Store } from "../storage/store.ts";
+
+/** One of the things that a reader may ask for. Its forms are ready to send. */
+export type Reading =
+  | { json: string; csv?: string; svg?: string; hasModel?: boolean }
+  | { problem: Problem }
+  | { progress: Progress };
+
+export type Part = "forecast" | "series" | "record";
+export type Publication = Record<Part, Reading>;
+
+interface Ledger {
+  id: string;
+  /** What KV holds: null for nothing, and `UNKNOWN` while a write may or may not have landed. */
+  stamp: string | null;
+  writtenAt: number;
+}
+
+export const LEDGER_ENTRY = "publication";
+const UNKNOWN = "unknown";
+/** KV takes one write a second to a key. */
+const WRITE_GAP_MS = 1100;
+const RETRY_MS = 60_000;
+
+const keyOf = (id: string): string => `tracker/${id}`;
+
+/** Undefined whenever the object must be asked instead. */
+export async function readPublication(env: Env, id: string): Promise<Publication | undefined> {
+  const found = await binding(env, "RESULTS")
+    .get<Publication & { format: number }>(keyOf(id), "json")
+    .catch(() => null);
+  return found?.format === STORAGE_FORMAT ? found : undefined;
+}
+
+export class Publisher {
+  readonly #store: Store;
+  readonly #env: Env;
+
+  constructor(store: Store, env: Env) {
+    this.#store = store;
+    this.#env = env;
+  }
+
+  get stamp(): string | null {
+    return this.#ledger()?.stamp ?? null;
+  }
+
+  /** The earliest time of the next write. */
+  get freeAt(): number {
+    return (this.#ledger()?.writtenAt ?? -Infinity) + WRITE_GAP_MS;
+  }
+
+  /** Resolves to when to try again, if KV could not be written now. */
+  publish(id: string, stamp: string, build: () => Publication): Promise<number | undefined> {
+    return this.#write(id, stamp, () => JSON.stringify({ format: STORAGE_FORMAT, ...build() }));
+  }
+
+  async withdraw(): Promise<number | undefined> {
+    const id = this.#ledger()?.id;
+    return id === undefined ? undefined : this.#write(id, null, () => undefined);
+  }
+
+  #ledger(): Ledger | undefined {
+    return this.#store.json(LEDGER_ENTRY);
+  }
+
+  async #write(
+    id: string,
+    stamp: string | null,
+    build: () => string | undefined,
+  ): Promise<number | undefined> {
+    if (stamp === this.stamp) return undefined;
+    if (Date.now() < this.freeAt) return this.freeAt;
+    const enter = (held: string | null): void =>
+      this.#store.putJson(LEDGER_ENTRY, { id, stamp: held, writtenAt: Date.now() } satisfies Ledger);
+    const [kv, value] = [binding(this.#env, "RESULTS"), build()];
+    enter(UNKNOWN);
+    try {
+      await (value === undefined ? kv.delete(keyOf(id)) : kv.put(keyOf(id), value));
+    } catch (error) {
+      console.error(`Tracker ${id} could not write to KV:`, error);
+      return Date.now() + RETRY_MS;
+    }
+    enter(stamp);
+    return undefined;
+  }
+}

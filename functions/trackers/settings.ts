@@ -1,0 +1,115 @@
+/** A tracker's settings: its own, how to read files, and the rest for the task that makes its forecast. */
+
+import * as z from "zod";
+import { InputError } from "../../core/base/errors.ts";
+import { listNames, quote } from "../../core/base/names.ts";
+import { type ModelRequest, resolveModel } from "../../core/models/index.ts";
+import { dayFromIso, daysPerStep, isoFromDay } from "../../core/series/calendar.ts";
+import type { Point, SeriesOptions, SeriesResult, Step } from "../../core/series/types.ts";
+import type { Fields, Task } from "../../core/tasks/engine/contract.ts";
+import { Execution } from "../../core/tasks/engine/execution.ts";
+import { validate } from "../../core/tasks/engine/validate.ts";
+import { findTask } from "../../core/tasks/registry.ts";
+import { pointSchema, seriesOptionsSchema } from "../../core/tasks/schemas.ts";
+
+export interface Settings extends SeriesOptions, Fields {
+  step?: Step;
+  output?: string;
+  learnCompleteness?: boolean;
+}
+
+/** Fields of the tasks that mean nothing for one series that keeps growing. */
+const UNSUITABLE = ["series", "data", "locations", "allLocations", "weeksEnding", "referenceDate", "leading"];
+const MOST_SETTINGS_CHARACTERS = 200_000;
+/** Stands in for the counts while the settings are checked. */
+const TRIAL = { start: "2024-01-06", steps: 120, count: 1 };
+
+const SHARED_FIELDS = {
+  series: z.array(pointSchema).optional().describe("Replaces the stored series. Left out, that is kept."),
+  public: z.boolean().optional().describe("Whether anyone may read the forecast, series and record."),
+};
+const FORECASTER_FIELDS = {
+  learnCompleteness: z
+    .boolean()
+    .optional()
+    .describe("Learn from the revisions received how complete the newest counts are."),
+};
+const MODEL_FIELDS = {
+  output: z.string().optional().describe("The model's output that the series counts. Default: cases."),
+};
+
+export function taskOf(settings: Fields): Task {
+  return findTask(settings.model === undefined ? "forecast" : "assimilate");
+}
+
+function taskFields(task: Task): z.ZodRawShape {
+  return Object.fromEntries(Object.entries(task.input.shape).filter(([name]) => !UNSUITABLE.includes(name)));
+}
+
+export function settingsSchema(task: Task): z.ZodObject {
+  const own = task.name === "forecast" ? FORECASTER_FIELDS : MODEL_FIELDS;
+  return z.strictObject({ ...SHARED_FIELDS, ...own, ...seriesOptionsSchema.shape, ...taskFields(task) });
+}
+
+function pick(fields: Fields, shape: z.ZodRawShape): Fields {
+  return Object.fromEntries(Object.entries(fields).filter(([name]) => Object.hasOwn(shape, name)));
+}
+
+export function readingOf(settings: Fields): SeriesOptions {
+  return pick(settings, seriesOptionsSchema.shape);
+}
+
+function outputOf(settings: Settings): string {
+  if (settings.output !== undefined) return settings.output;
+  const request = validate(settingsSchema(taskOf(settings)), settings) as unknown as ModelRequest;
+  const values = resolveModel(request).outputs.map(({ name }) => name);
+  // A column named like none of them may still be deaths, and must not pass for cases.
+  const named = values.find((name) => name === (settings.column ?? "cases").toLowerCase());
+  if (named !== undefined || values.length === 1) return named ?? values[0];
+  const message = `Say which of the model's outputs the series counts: set output to one of ${listNames(values)}.`;
+  throw new InputError("invalid-input", message, { field: "output", choices: { option: "output", values } });
+}
+
+/** The fields of the task's input that hold the counts. */
+export function dataFields(settings: Settings, points: readonly Point[]): Fields {
+  return settings.model === undefined ? { series: points } : { data: { [outputOf(settings)]: points } };
+}
+
+export function taskInput(settings: Settings, { step, points }: Omit<SeriesResult, "notes">): Fields {
+  return { ...pick(settings, taskFields(taskOf(settings))), step, ...dataFields(settings, points) };
+}
+
+/** Finds now what only the task's plan would find, such as a mistake in a model. */
+function tryOut(settings: Settings, firstDate = TRIAL.start): void {
+  const { step = "day", start = firstDate } = settings;
+  const points = Array.from({ length: TRIAL.steps }, (_, index) => ({
+    date: isoFromDay(dayFromIso(String(start)) + (index + 1) * daysPerStep(step)),
+    value: TRIAL.count,
+  }));
+  Execution.start(taskOf(settings), taskInput(settings, { step, points }));
+}
+
+export interface TrackerRequest {
+  settings: Settings;
+  isPublic: boolean;
+  series?: Point[];
+}
+
+/** Settings are kept as given, without defaults. */
+export function parseTrackerRequest(fields: Fields): TrackerRequest {
+  const task = taskOf(fields);
+  const unsuitable = UNSUITABLE.find((name) => name !== "series" && name in fields);
+  if (unsuitable !== undefined) {
+    const message = `A tracker follows one series as it grows, so it takes no ${quote(unsuitable)}. Leave that out, and give the counts as series.`;
+    throw new InputError("invalid-input", message, { field: unsuitable });
+  }
+  const series = validate(settingsSchema(task), fields).series as Point[] | undefined;
+  const { series: _given, public: isPublic, ...settings } = fields;
+  if (JSON.stringify(settings).length > MOST_SETTINGS_CHARACTERS) {
+    const message = `The settings are longer than the limit of ${MOST_SETTINGS_CHARACTERS} characters. Shorten the model.`;
+    throw new InputError("settings-too-large", message, { status: 413 });
+  }
+  // A calibration names dates, which the trial's counts cannot be relied on to cover.
+  tryOut({ ...settings, calibration: undefined }, series?.[0]?.date);
+  return { settings, isPublic: isPublic === true, series };
+}

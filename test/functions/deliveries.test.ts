@@ -1,0 +1,155 @@
+import fc from "fast-check";
+import { Webhook } from "standardwebhooks";
+import { describe, expect, test } from "vitest";
+import { run } from "../../core/index.ts";
+import { FILTER_SETTINGS, pointsOf, toCsv, wave } from "../support/outbreak.ts";
+import { expectProblem, useProbedWorker } from "../support/worker.ts";
+
+const worker = useProbedWorker();
+let made = 0;
+
+/** A new tracker, and a sender that signs with the reference implementation. */
+async function newTracker(settings = {}) {
+  const id = `tracker-${made++}`;
+  const { secret } = await worker.client.trackers.put(id, settings);
+  function send(
+    data,
+    {
+      webhookId = crypto.randomUUID(),
+      time = new Date(),
+      signer = secret,
+      query = "",
+      sent = undefined,
+    } = {},
+  ) {
+    const body = typeof data === "string" ? data : JSON.stringify({ series: data });
+    const headers = {
+      "webhook-id": webhookId,
+      "webhook-timestamp": String(Math.floor(time.getTime() / 1000)),
+      "webhook-signature": `v2,unknown ${new Webhook(signer).sign(webhookId, time, body)}`,
+    };
+    return worker.fetch(`/v1/trackers/${id}/observations${query}`, {
+      method: "POST",
+      body: sent ?? body,
+      headers,
+    });
+  }
+  const points = async () => (await worker.client.trackers.series(id)).points;
+  const forecast = () => worker.client.trackers.render(id, {}).catch((error) => error.message);
+  return { id, secret, send, points, forecast };
+}
+
+describe.each([
+  ["the default forecaster, on days", {}, 1, 8],
+  ["the default forecaster, on weeks", { step: "week" }, 7, 4],
+  ["a model", FILTER_SETTINGS, 1, 4],
+])("with %s", (_name, settings, spacing, numRuns) => {
+  const truth = wave(45, spacing);
+  const delivery = fc.record({
+    first: fc.nat(truth.length - 1),
+    length: fc.integer({ min: 1, max: 12 }),
+    revision: fc.constantFrom(0, 0, 3, 40),
+    form: fc.constantFrom("json", "json", "reversed", "file", "withdrawal"),
+    webhookId: fc.nat(20).map(String),
+    isRead: fc.boolean(),
+  });
+
+  test("shuffled, repeated, revised and overlapping deliveries end at the final series' forecast", async () => {
+    const property = fc.asyncProperty(
+      fc.nat(30),
+      fc.array(delivery, { minLength: 10, maxLength: 16 }),
+      async (opening, deliveries) => {
+        const tracker = await newTracker({ ...settings, cumulative: false, series: truth.slice(0, opening) });
+        const values = new Map(truth.slice(0, opening).map(({ date, value }) => [date, value]));
+        const seen = new Set();
+        for (const { first, length, revision, form, webhookId, isRead } of deliveries) {
+          const points = truth
+            .slice(first, first + (form === "withdrawal" ? 1 : length))
+            .map(({ date, value }) => ({ date, value: form === "withdrawal" ? null : value + revision }));
+          const data = { file: toCsv(points), reversed: points.toReversed() }[form] ?? points;
+          const receipt = await (await tracker.send(data, { webhookId })).json();
+          expect(receipt.duplicate, receipt.detail).toBe(seen.has(webhookId));
+          if (!seen.has(webhookId)) for (const { date, value } of points) values.set(date, value);
+          seen.add(webhookId);
+          if (isRead) await tracker.forecast();
+        }
+        const series = [...values].map(([date, value]) => ({ date, value }));
+        const fresh = await newTracker({ ...settings, series });
+        expect(await tracker.points()).toEqual(await fresh.points());
+        expect(await tracker.forecast()).toMatch(/^\{/);
+        expect(await tracker.forecast()).toBe(await fresh.forecast());
+      },
+    );
+    await fc.assert(property, { seed: 1, numRuns, endOnFailure: true });
+  });
+});
+
+test("deliveries that arrive at once are all stored", async () => {
+  const [tracker, series] = [await newTracker(), wave(30)];
+  await Promise.all(series.map((point) => tracker.send([point])));
+  expect(JSON.parse(await tracker.forecast())).toEqual(await run("forecast", { series }));
+});
+
+test("a pipeline may resend its whole file of running totals", async () => {
+  const series = wave(40);
+  let total = 0;
+  const rows = series.map(({ date, value }) => {
+    total += value;
+    return { date, value: `1,${total}` };
+  });
+  const fileOf = (days) => toCsv(rows.slice(0, days), "date,deaths,confirmed");
+  const reading = { column: "confirmed", cumulative: true };
+  const tracker = await newTracker(reading);
+  await tracker.send(fileOf(39));
+  expect(await (await tracker.send(fileOf(40))).json()).toMatchObject({ added: 1, revised: 0 });
+  expect(await tracker.points()).toEqual((await run("series", reading, { file: fileOf(40) })).points);
+  await expectProblem(tracker.send(fileOf(40), { query: "?column=deaths" }), 400, "invalid-input");
+});
+
+test("a file's gaps erase nothing, and one row of a weekly file is a week", async () => {
+  const weeks = wave(12, 7);
+  const tracker = await newTracker({ series: weeks.slice(0, 11) });
+  await tracker.send(toCsv([weeks[2], weeks[8]]));
+  await tracker.send(toCsv([weeks[11]]), { query: "?column=cases" });
+  expect(await tracker.points()).toEqual(weeks);
+});
+
+test("a bad delivery changes nothing, and does not use up its id", async () => {
+  const weeks = wave(12, 7);
+  const tracker = await newTracker({ series: weeks.slice(0, 11) });
+  const before = await worker.tracker(tracker.id).dump();
+  const good = [weeks[11]];
+  const webhookId = "once";
+  const refusals = [
+    [good, { signer: (await newTracker()).secret }, 401, "wrong-signature"],
+    [good, { sent: JSON.stringify({ series: [{ ...weeks[11], value: 0 }] }) }, 401, "wrong-signature"],
+    [good, { time: new Date(Date.now() - 400_000) }, 401, "stale-timestamp"],
+    [good, { time: new Date(Date.now() + 400_000) }, 401, "stale-timestamp"],
+    [[...good, { date: "2024-02-30", value: 1 }], {}, 400, "invalid-input"],
+    [[...good, { ...weeks[11], value: 1 }], {}, 400, "conflicting-rows"],
+    [[...good, ...pointsOf([5], 1, "2024-01-10")], {}, 400, "irregular-dates"],
+    ['{"series": [', {}, 400],
+    ["", {}, 400],
+  ];
+  for (const [data, options, status, code] of refusals) {
+    await expectProblem(tracker.send(data, { webhookId, ...options }), status, code);
+  }
+  const unsigned = worker.fetch(`/v1/trackers/${tracker.id}/observations`, { method: "POST", body: "{}" });
+  await expectProblem(unsigned, 401, "missing-signature");
+  expect(await worker.tracker(tracker.id).dump()).toEqual(before);
+  expect(await (await tracker.send(good, { webhookId })).json()).toMatchObject({
+    duplicate: false,
+    added: 1,
+  });
+});
+
+test("after a rotation the old secret lasts for its grace and no longer", async () => {
+  const tracker = await newTracker();
+  const statusWith = async (signer) => (await tracker.send(wave(1), { signer })).status;
+  const second = await worker.client.trackers.rotateSecret(tracker.id);
+  expect([await statusWith(tracker.secret), await statusWith(second.secret)]).toEqual([200, 200]);
+  const third = await worker.client.trackers.rotateSecret(tracker.id, { graceSeconds: 0 });
+  expect(await Promise.all([tracker, second, third].map(({ secret }) => statusWith(secret)))).toEqual([
+    401, 401, 200,
+  ]);
+});
