@@ -1,5 +1,6 @@
 /** A fit under way: its stage, how far it has come, and the loss as it falls. */
 
+import type { CalibrationResult } from "../../../core/calibration/result.ts";
 import { writeValue } from "../../../core/charts/wording.ts";
 import type { Progress } from "../../../core/steps/computation.ts";
 import { Chart } from "../../common/chart.ts";
@@ -10,28 +11,24 @@ import { section, wording } from "../context.ts";
 const REDRAW_MILLISECONDS = 150;
 const MOST_READINGS = 200;
 
-interface Loss {
-  step: number;
-  objective: number;
-}
-
-function lossChart(losses: readonly Loss[]): HTMLElement {
-  const stride = Math.ceil(losses.length / MOST_READINGS);
-  const shown = losses.filter((_, index) => index % stride === 0 || index === losses.length - 1);
-  const y = shown.map(({ objective }) => objective);
+/** `unit` names what `counts` counts; `losses` has the best loss after each. */
+function lossChart(unit: string, counts: readonly number[], losses: readonly number[]): HTMLElement {
+  const stride = Math.ceil(counts.length / MOST_READINGS);
+  const isShown = (_: number, index: number): boolean => index % stride === 0 || index === counts.length - 1;
+  const [x, y] = [counts.filter(isShown), losses.filter(isShown)];
   const log = Math.min(...y) > 0 && Math.max(...y) > 10 * Math.min(...y);
   const content = {
-    title: "The best loss so far, step by step",
+    title: "The best loss so far",
     lines: {
-      layers: [{ kind: "line" as const, x: shown.map(({ step }) => step), y }],
-      x: { label: "Step", integer: true },
+      layers: [{ kind: "line" as const, x, y }],
+      x: { label: unit, integer: true },
       y: { label: "Loss: lower is a closer fit", zero: false, log },
     },
-    columns: ["Step", "Loss"],
-    readings: shown.map(({ step, objective }) => ({
-      x: step,
-      y: objective,
-      cells: [`Step ${wording.number(step)}`, writeValue(objective, wording)],
+    columns: [unit, "Loss"],
+    readings: x.map((count, index) => ({
+      x: count,
+      y: y[index],
+      cells: [`${unit}: ${wording.number(count)}`, writeValue(y[index], wording)],
     })),
     isLow: true,
   };
@@ -42,20 +39,25 @@ export class ProgressDisplay {
   readonly #status = element("p", { role: "status" }, "Starting…");
   readonly #bar = element("progress", { max: 1, value: 0, "aria-label": "Progress of the fit" });
   readonly #chart = element("div");
-  readonly #losses: Loss[] = [];
+  readonly #losses: number[] = [];
+  readonly #stepsWithLoss: number[] = [];
   #steps = 0;
-  #drawnAt = -Infinity;
+  #redraw?: number;
 
   constructor(parent: HTMLElement) {
     fill(parent, section("The search", this.#status, this.#bar, this.#chart));
+    parent.scrollIntoView({ block: "nearest" });
   }
 
   update({ fraction, stage, objective }: Progress): void {
     this.#steps++;
-    if (Number.isFinite(objective)) this.#losses.push({ step: this.#steps, objective: objective as number });
+    if (typeof objective === "number") {
+      this.#losses.push(objective);
+      this.#stepsWithLoss.push(this.#steps);
+    }
     this.#bar.value = fraction;
     this.say(`Running: ${stage}`);
-    if (performance.now() - this.#drawnAt >= REDRAW_MILLISECONDS) this.#draw();
+    this.#redraw ??= setTimeout(() => this.#draw(), REDRAW_MILLISECONDS);
   }
 
   say(message: string): void {
@@ -70,8 +72,14 @@ export class ProgressDisplay {
     this.#draw();
   }
 
+  /** The result's own trace is finer than one loss for each step. */
+  showTrace({ evaluations, objective }: CalibrationResult["trace"]): void {
+    if (objective.length > 1) fill(this.#chart, lossChart("Runs of the model", evaluations, objective));
+  }
+
   #draw(): void {
-    this.#drawnAt = performance.now();
-    if (this.#losses.length > 1) fill(this.#chart, lossChart(this.#losses));
+    clearTimeout(this.#redraw);
+    this.#redraw = undefined;
+    if (this.#losses.length > 1) fill(this.#chart, lossChart("Steps", this.#stepsWithLoss, this.#losses));
   }
 }

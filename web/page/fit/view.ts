@@ -34,6 +34,7 @@ async function runFit(form: FitForm, signal: AbortSignal): Promise<void> {
     });
     signal.throwIfAborted();
     progress.end("Finished");
+    progress.showTrace(result.trace);
     fill(byId("fit-result"), ...fitParts(request, result));
   } catch (error) {
     display?.end(signal.aborted ? "Cancelled" : "Stopped");
@@ -46,23 +47,20 @@ async function runFit(form: FitForm, signal: AbortSignal): Promise<void> {
 /** Returns the function to call when the data changes. */
 export function startFitView(): (dataset: Dataset | undefined) => void {
   const fitting = new Latest();
-  const ready = startFitForm();
-  ready.then(
-    (form) => {
-      byId("fit-form").hidden = false;
-      byId("fit-form").onsubmit = (event) => {
-        event.preventDefault();
-        if (!byId("start").hidden) runFit(form, fitting.start());
-      };
-    },
-    (error) => showError(byId("models-state"), error),
-  );
+  const ready = startFitForm().catch((error) => showError(byId("models-state"), error));
+  ready.then((form) => {
+    if (!form) return;
+    byId("fit-form").hidden = false;
+    byId("fit-form").onsubmit = (event) => {
+      event.preventDefault();
+      if (!byId("start").hidden) runFit(form, fitting.start());
+    };
+  });
   byId("cancel").onclick = () => fitting.cancel();
   return (dataset) => {
     fitting.cancel();
     clear();
     byId("fit-view").classList.toggle("waiting", !dataset);
-    // A failure to load the models has been shown above.
-    if (dataset) ready.then((form) => form.setData(dataset), Boolean);
+    if (dataset) ready.then((form) => form?.setData(dataset));
   };
 }
