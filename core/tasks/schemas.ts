@@ -44,10 +44,12 @@ export const seriesOptionsSchema = z.strictObject({
   filter: z
     .union([z.string(), z.array(z.string())])
     .optional()
-    .describe("Keep only rows with column=value. May be repeated."),
+    .describe("Keep only rows with column=value; column=* adds them all up. May be repeated."),
   cumulative: z.boolean().optional().describe("Whether the counts are running totals."),
   dateOrder: z.enum(["dmy", "mdy", "ymd"]).optional().describe("How to read dates such as 01/02/2024."),
   weekSystem: z.enum(["iso", "mmwr"]).optional().describe("How week numbers map to dates."),
+  decimalMark: z.enum(["point", "comma"]).optional().describe("How to read numbers such as 1.234 or 1,234."),
+  sheet: z.string().optional().describe("The sheet of a workbook, or the file in a zip archive."),
   from: dateSchema.optional().describe("The first date to keep."),
   to: dateSchema.optional().describe("The last date to keep."),
 });
