@@ -5,12 +5,12 @@ import { HUB_LEVELS } from "../forecast/scores.ts";
 import { known, mapResult, sequence } from "../steps/combinators.ts";
 import type { Computation } from "../steps/computation.ts";
 import { fitObjective } from "./fit.ts";
-import { countOf } from "./loss.ts";
+
 import { buildObjective, type Objective } from "./objective.ts";
 import { PREPARING_SHARE, prepare } from "./prepare.ts";
 import { readHistory } from "./projection/history.ts";
 import type { ProjectionSettings, SeriesPlan } from "./projection/paths.ts";
-import { residualNotes, type SeriesErrors, seriesErrors } from "./residuals.ts";
+import { largestInflation, residualNotes, type SeriesErrors, seriesErrors } from "./residuals.ts";
 import { resolveSetup, type Setup } from "./setup.ts";
 import { smoothSeries } from "./smoothing.ts";
 import { curveOf, layTimeline, solveAlong, type Timeline } from "./timeline.ts";
@@ -88,10 +88,6 @@ function assemble(
     observationNoise: includesNoise = true,
     seed,
   } = input;
-  const inflation = Math.max(
-    1,
-    ...errors.filter(({ term }) => countOf(term) > 0).map((each) => each.inflation),
-  );
   return {
     ...fitted,
     information,
@@ -112,7 +108,7 @@ function assemble(
     notes: () => [
       ...fit.notes,
       ...errors.flatMap((each) => residualNotes(each, objective.model)),
-      ...identificationNotes(objective, point, information, inflation),
+      ...identificationNotes(objective, point, information, largestInflation(errors)),
       ...(refits?.notes ?? []),
     ],
   };

@@ -7,6 +7,7 @@ import { type Analysis, analyse } from "./analysis.ts";
 import { byName } from "./fit.ts";
 import { type Paths, pathFollower } from "./projection/paths.ts";
 import {
+  curveNotes,
   type HeldBackScores,
   heldBackNotes,
   type Projection,
@@ -69,7 +70,9 @@ export function projectedFit(analysis: Analysis, quantiles: readonly Float64Arra
     ...(scored.length > 0 && { heldBack: Object.fromEntries(scored) }),
     notes: [
       ...analysis.notes(),
-      ...(series.some(({ points }) => points.length > 0) ? projectionNotes(plans, settings) : []),
+      ...(series.some(({ points }) => points.length > 0)
+        ? [...projectionNotes(plans, settings), ...curveNotes(analysis.objective)]
+        : []),
       ...scored.flatMap(([name, scores]) => heldBackNotes(name, scores)),
     ],
   };

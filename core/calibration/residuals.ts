@@ -52,6 +52,10 @@ function inflationOf(residuals: Float64Array): number {
   return Math.sqrt(clamp((1 + correlation) / (1 - correlation), 1, most));
 }
 
+export function largestInflation(errors: readonly SeriesErrors[]): number {
+  return Math.max(1, ...errors.filter(({ term }) => countOf(term) > 0).map(({ inflation }) => inflation));
+}
+
 export function seriesErrors(objective: Objective, point: readonly number[]): SeriesErrors[] {
   const all = evaluateAt(objective.predictions, point);
   return objective.terms.map((term) => {

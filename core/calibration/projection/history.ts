@@ -13,7 +13,7 @@ export interface History {
   /** The last observation's position on the timeline, and its value in the terms that are fitted. */
   position: number;
   last: number;
-  /** The positions that the projection is anchored to: a week of daily counts, or else the last one. */
+  /** The positions that the projection is anchored to: a week of raw daily counts, or else the last one. */
   window: number[];
   /** The mean step over the window, in the data and in the fitted model. */
   observed: number;
@@ -100,7 +100,7 @@ export function readHistory(
     pairs.modelled.push(curve.steps[position]);
     pairs.positions.push(position);
   }
-  const size = series.kind === "level" ? 1 : DAYS_PER_WEEK / series.spacing;
+  const size = series.kind === "level" || smoothed ? 1 : DAYS_PER_WEEK / series.spacing;
   const areWhole = pairs.observed.every(Number.isInteger);
   const { likelihood } = term;
   const noise: Noise =

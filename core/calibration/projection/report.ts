@@ -1,6 +1,6 @@
 /** A projection as dated points, beside the naive forecast, and its scores on the data that were held back. */
 
-import { quote } from "../../base/names.ts";
+import { listNames, quote } from "../../base/names.ts";
 import { type Note, note, warning } from "../../base/notes.ts";
 import { formatNumber } from "../../base/tables.ts";
 import { covers, weightedIntervalScore } from "../../forecast/scores.ts";
@@ -8,6 +8,7 @@ import { square } from "../../math/elementary.ts";
 import { mean } from "../../math/summary.ts";
 import { isoFromDay } from "../../series/calendar.ts";
 import type { Step } from "../../series/types.ts";
+import type { Objective } from "../objective.ts";
 import { indexAt, valueAtTime } from "../observations.ts";
 import type { Timeline } from "../timeline.ts";
 import type { SeriesKind } from "../types.ts";
@@ -126,6 +127,16 @@ function endNotes({ series, history }: SeriesPlan, anchored: boolean): Note[] {
   const unit = series.kind === "level" ? "" : ` a ${stepOf(series.spacing)}`;
   const message = `At the end of training the model has ${formatNumber(modelled)}${unit} for ${quote(series.name)}, and the data have ${formatNumber(observed)}. ${effect}; trust it little.`;
   return [warning("ends-far-from-data", message)];
+}
+
+/** A curve is least sure at the end of the data, which is the very value that a projection goes on with. */
+export function curveNotes({ model, space }: Objective): Note[] {
+  const fitted = [...model.curves].filter(([, coefficients]) =>
+    coefficients.some((name) => space.names.includes(name)),
+  );
+  if (fitted.length === 0) return [];
+  const message = `The projection carries on from where the fitted curve of ${listNames(fitted.map(([name]) => name))} ends, which the data fix least well. Its quantiles are likely too narrow; check them with backtest.`;
+  return [warning("curve-extrapolated", message)];
 }
 
 export function projectionNotes(

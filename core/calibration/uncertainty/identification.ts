@@ -24,18 +24,30 @@ function isUndetermined(objective: Objective, point: readonly number[], at: numb
   return lower >= 0 && !isAtZero && reach > point[at];
 }
 
+/** A 95% interval is narrow within this share of the value, if it also covers less than half of the bounds. */
+const NARROW = 0.3;
+
+/** Whether it is known well enough once the parameters that it trades off against keep within their bounds. */
+function isHeldByOthers({ space }: Objective, point: readonly number[], at: number, error: number): boolean {
+  const reach = HALF_WIDTH * error;
+  const size = space.ranges[at].isLog ? 1 : Math.abs(point[at]);
+  return reach < NARROW * size && 4 * reach < space.upper[at] - space.lower[at];
+}
+
 /** `inflation` widens the standard errors for the residuals' autocorrelation. */
 export function identificationNotes(
   objective: Objective,
   point: readonly number[],
-  { standardErrors, correlations }: Information,
+  { standardErrors, boundedErrors, correlations }: Information,
   inflation: number,
 ): Note[] {
   const { names } = objective.space;
   const count = standardErrors.length;
-  const doubted = standardErrors.flatMap((error, at) =>
-    isUndetermined(objective, point, at, inflation * error) ? [at] : [],
-  );
+  const isDoubted = (error: number, at: number): boolean =>
+    error === Infinity ||
+    (isUndetermined(objective, point, at, inflation * error) &&
+      !isHeldByOthers(objective, point, at, boundedErrors[at]));
+  const doubted = standardErrors.flatMap((error, at) => (isDoubted(error, at) ? [at] : []));
   if (doubted.length === 0) return [];
   const strength = (first: number, second: number): number =>
     Math.abs(correlations[first * count + second]) || 0;

@@ -7,12 +7,14 @@ import { forEach, mapResult, once, sequence } from "../../steps/combinators.ts";
 import type { Computation } from "../../steps/computation.ts";
 import { countOf, whiten } from "../loss.ts";
 import type { Objective } from "../objective.ts";
-import type { SeriesErrors } from "../residuals.ts";
+import { largestInflation, type SeriesErrors } from "../residuals.ts";
 
 /** All in the coordinates of the search, for the model's parameters. */
 export interface Information {
   /** Infinite for a parameter that can change, alone or with others, without changing the fit. */
   standardErrors: number[];
+  /** The standard errors once the bounds count as a prior, and the residuals' autocorrelation is allowed for. */
+  boundedErrors: number[];
   /** Row by row; NaN beside an infinite standard error. */
   correlations: Float64Array;
   /** Independent moves of one sd each, row by row. The bounds limit them where the data do not. */
@@ -110,7 +112,21 @@ function scaledEigen(lowerRows: readonly number[][], addToDiagonal: number) {
   return { scales, values: realEigenvalues, vectors: eigenvectorMatrix.to2DArray() };
 }
 
-function invert(lowerRows: readonly number[][], ranges: readonly number[]): Information {
+/** The columns of a square root of the inverse of the information plus `precision`, in the search's coordinates. */
+function independentMoves(
+  lowerRows: readonly number[][],
+  ranges: readonly number[],
+  precision: number,
+): number[][] {
+  const { scales, values, vectors } = scaledEigen(lowerRows, precision);
+  return values.map((value, which) =>
+    ranges.map(
+      (range, at) => (range * vectors[at][which]) / scales[at] / Math.sqrt(Math.max(value, NULL_EIGENVALUE)),
+    ),
+  );
+}
+
+function invert(lowerRows: readonly number[][], ranges: readonly number[], inflation: number): Information {
   const { scales, values, vectors } = scaledEigen(lowerRows, 0);
   const covariance = (first: number, second: number): number =>
     sum(
@@ -127,19 +143,14 @@ function invert(lowerRows: readonly number[][], ranges: readonly number[]): Info
       first + second < Infinity ? clamp(covariance(row, column) / first / second, -1, 1) : Number.NaN,
     ),
   );
-  const bounded = scaledEigen(lowerRows, UNIFORM_PRECISION);
-  const directions = bounded.values.flatMap((value, which) =>
-    ranges.map(
-      (range, at) =>
-        (range * bounded.vectors[at][which]) /
-        bounded.scales[at] /
-        Math.sqrt(Math.max(value, NULL_EIGENVALUE)),
-    ),
-  );
+  const cautious = independentMoves(lowerRows, ranges, UNIFORM_PRECISION * square(inflation));
   return {
     standardErrors: sds.map((sd, at) => (ranges[at] * sd) / scales[at]),
+    boundedErrors: ranges.map(
+      (_, at) => inflation * Math.sqrt(sum(cautious.map((move) => square(move[at])))),
+    ),
     correlations: new Float64Array(correlations),
-    directions: new Float64Array(directions),
+    directions: new Float64Array(independentMoves(lowerRows, ranges, UNIFORM_PRECISION).flat()),
   };
 }
 
@@ -159,12 +170,13 @@ export function fisherInformation(
     );
     const nothing = {
       standardErrors: [],
+      boundedErrors: [],
       correlations: new Float64Array(0),
       directions: new Float64Array(0),
     };
     return sequence(products, (rows) =>
       once("standard errors", 100 + 0.05 * count * count * count, () =>
-        count === 0 ? nothing : invert(rows, ranges),
+        count === 0 ? nothing : invert(rows, ranges, largestInflation(errors)),
       ),
     );
   });
