@@ -12,7 +12,7 @@ export interface JobReading {
 
 /** KV takes 25 MiB a value; a larger result is served by the object. */
 const MOST_BYTES = 25_000_000;
-const SHORTEST_TTL_SECONDS = 60;
+const [SHORTEST_TTL_SECONDS, LONGEST_TTL_SECONDS] = [60, 2 ** 31 - 1];
 
 const keyOf = (owner: string, id: string): string => `job/${owner}/${id}`;
 
@@ -25,7 +25,7 @@ export async function publishJob(
   if (result.length > MOST_BYTES) return;
   const secondsLeft = Math.ceil((Date.parse(status.expiresAt as string) - Date.now()) / 1000);
   await binding(env, "RESULTS").put(keyOf(owner, status.id), result, {
-    expirationTtl: Math.max(SHORTEST_TTL_SECONDS, secondsLeft),
+    expirationTtl: Math.min(LONGEST_TTL_SECONDS, Math.max(SHORTEST_TTL_SECONDS, secondsLeft)),
     metadata: { format: STORAGE_FORMAT, status },
   });
 }

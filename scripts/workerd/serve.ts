@@ -38,6 +38,11 @@ export interface RunningWorker {
   stop(): Promise<void>;
 }
 
+/** Lines marked NOSENTRY are workerd's remarks to its own developers. */
+function showLog({ message }: { message: string }): void {
+  if (!message.includes("NOSENTRY")) console.error(message);
+}
+
 export async function startWorker(options: WorkerOptions = {}): Promise<RunningWorker> {
   const folder = await bundleWorker();
   const { ratelimits, ...configured } = JSON.parse(readFileSync(join(folder, OPTIONS_FILE), "utf8"));
@@ -62,6 +67,7 @@ export async function startWorker(options: WorkerOptions = {}): Promise<RunningW
       modulesRoot: folder,
       bindings: { API_KEYS: `${KEY},${OTHER_KEY}`, ...options.vars },
       resourcePersistencePath: options.stateFolder,
+      handleStructuredLogs: showLog,
       ...options.overrides,
     }),
   );
