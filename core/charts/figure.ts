@@ -37,7 +37,7 @@ export function toSvg(plot: Plot, figure: Figure): string {
   top += 14;
   const plotHeight = plot.heightFor(inner);
   content += plot.draw({ left: PADDING, top, width: inner, height: plotHeight }, PLAIN_ENGLISH);
-  top += plotHeight;
+  top += plotHeight + (footnotes.length > 0 ? 6 : 0);
   for (const footnote of footnotes) {
     top += 5;
     write(footnote, { size: FONT_SIZE });

@@ -2,7 +2,15 @@
 
 import { drawEmpty, drawXAxis, drawYLabels, type Frame, footFor, gutterFor } from "./axes.ts";
 import { BASELINE, dot, LINE_HEIGHT, path, rectangle, text } from "./markup.ts";
-import { type Extent, extentOf, horizontalRuler, type Ruler, scaleOf, type Tick } from "./scales.ts";
+import {
+  type Extent,
+  extentOf,
+  horizontalRuler,
+  isDrawable,
+  type Ruler,
+  scaleOf,
+  type Tick,
+} from "./scales.ts";
 import { shorten, textWidth } from "./text-layout.ts";
 import type { Box, HeatMapSpec, Plot, Position, Wording } from "./types.ts";
 import { writeValue } from "./wording.ts";
@@ -26,6 +34,8 @@ const SHADES = 41;
 const KEY_HEIGHT = 56;
 const KEY_WIDTH = 300;
 const LONGEST_NAME = 110;
+const LEAST_WRITTEN_WIDTH = 44;
+const TALLEST_ROW = 56;
 
 function fillWithShade(data: string, ramp: Ramp, shade: number): string {
   const position = (shade / (SHADES - 1)) * (ramp.length - 1);
@@ -93,6 +103,20 @@ function drawOptimum({ optimum, x, y }: HeatMapSpec, frame: Frame): string {
   );
 }
 
+/** In a table of named rows, each cell that has the room shows its value. */
+function drawCellValues({ cells }: HeatMapSpec, { x, y }: Frame, wording: Wording): string {
+  const [width, height] = [x(1) - x(0), Math.abs(y(1) - y(0))];
+  if (width < LEAST_WRITTEN_WIDTH || height < LINE_HEIGHT) return "";
+  const write = (value: unknown, row: number, column: number): string => {
+    if (!isDrawable(value)) return "";
+    const label = shorten(writeValue(Math.round(1000 * value) / 1000, wording), width);
+    return text(label, x(column), y(row) + BASELINE, { anchor: "middle", paint: "ink", halo: true });
+  };
+  return cells
+    .flatMap((values, row) => Array.from(values, (value, column) => write(value, row, column)))
+    .join("");
+}
+
 function drawHeatMap(spec: HeatMapSpec, box: Box, wording: Wording): string {
   const [columns, rows] = [spec.x.values.length, spec.y.values.length];
   const [low, high] = extentOf(spec.cells);
@@ -151,6 +175,7 @@ function drawHeatMap(spec: HeatMapSpec, box: Box, wording: Wording): string {
     drawColourKey(ruler, ramp, keyLabel, { ...box, left: box.left + box.width - keyWidth, width: keyWidth }),
     spec.y.label ? text(shorten(spec.y.label, box.width), box.left, area.top - 8, { paint: "ink" }) : "",
     ...byShade.map((data, shade) => data && fillWithShade(data, ramp, shade)),
+    isNamed ? drawCellValues(spec, frame, wording) : "",
     drawYLabels(yTicks, frame),
     drawXAxis(xTicks, frame, box, spec.x.label),
     drawOptimum(spec, frame),
@@ -159,7 +184,8 @@ function drawHeatMap(spec: HeatMapSpec, box: Box, wording: Wording): string {
 
 export function heatMap(spec: HeatMapSpec): Plot {
   return {
-    heightFor: (width) => Math.round(KEY_HEIGHT + 90 + 0.5 * width),
+    heightFor: (width) =>
+      Math.round(KEY_HEIGHT + 60 + Math.min(30 + width / 2, TALLEST_ROW * spec.y.values.length)),
     draw: (box, wording) => drawHeatMap(spec, box, wording),
   };
 }

@@ -42,9 +42,12 @@ function xExtentOf(layers: readonly Placed[], spec: LineSpec, isDated: boolean):
     return [low - margin, high + margin];
   });
   const [low, high] = extentOf([...ends, (spec.markers ?? []).map(({ x }) => toNumber(x))], spec.x);
-  const isDotted = layers.every(({ kind }) => kind === "points" || kind === "intervals");
-  const margin = isDated && low === high ? 1 : isDotted && !spec.x?.log ? (high - low) / 40 : 0;
-  return [low - margin, high + margin];
+  const isDot = ({ kind }: Placed): boolean => kind === "points" || kind === "intervals";
+  if (isDated && low === high) return [low - 1, high + 1];
+  if (spec.x?.log || !layers.some(isDot)) return [low, high];
+  // Dots keep clear of the y axis's labels; lines still reach the names at their ends.
+  const margin = (high - low) / 60;
+  return [low - margin, layers.every(isDot) ? high + margin : high];
 }
 
 /** The extent of everything, except that the outer bands may not squash the rest flat. */

@@ -15,7 +15,7 @@ const STACKED_HEIGHT = 250;
 
 export function smallMultiples(panels: readonly Panel[], options: { columns?: number } = {}): Plot {
   const layOut = (width: number): { rows: Panel[][]; panelWidth: number; heights: number[] } => {
-    const wanted = options.columns ?? (panels.length <= 2 ? 1 : panels.length <= 4 ? 2 : 3);
+    const wanted = options.columns ?? (panels.length <= 2 ? 1 : panels.length === 4 ? 2 : 3);
     const columns = Math.max(1, Math.min(wanted, panels.length, Math.floor(width / LEAST_PANEL_WIDTH)));
     const panelWidth = (width - (columns - 1) * COLUMN_GAP) / columns;
     const rows = Array.from({ length: Math.ceil(panels.length / columns) }, (_, row) =>
