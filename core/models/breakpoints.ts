@@ -10,6 +10,8 @@ interface Line {
 
 /** Nested minima and maxima have many pieces. Beyond this many, their kinks are left to the error control. */
 const MOST_PIECES = 8;
+/** The arguments of tanh at which steps end. */
+const TANH_LANDMARKS = [-4, 0, 4];
 
 function combine(graph: Graph, kind: "add" | "subtract", left: Line[], right: Line[]): Line[] {
   if (left.length * right.length > MOST_PIECES) return [];
@@ -26,13 +28,23 @@ function scale(graph: Graph, kind: "multiply" | "divide", lines: Line[], factor:
   return lines.map(({ intercept, slope }) => ({ intercept: scaled(intercept), slope: scaled(slope) }));
 }
 
-/**
- * The curves' jumps and knots; the kinks of `min` and `max` of straight lines in time; and the middle of a
- * `tanh` of one. Some may be undefined for given parameters, or not be reached: those do no harm.
- */
-export function findBreakpoints(graph: Graph, rates: readonly NodeId[]): NodeId[] {
+export interface Irregularities {
+  /**
+   * The times of the curves' jumps and knots, and of the kinks in a `min` or `max` of straight lines in time.
+   * Some may be undefined for given parameters, or not be reached: those do no harm.
+   */
+  breakpoints: NodeId[];
+  /** Times across each `tanh` of a straight line, so that no long step leaps its turn. */
+  landmarks: NodeId[];
+  /** The `min` and `max` nodes whose kinks cannot be timed in advance. */
+  kinks: NodeId[];
+}
+
+export function findIrregularities(graph: Graph, rates: readonly NodeId[]): Irregularities {
   const zero = graph.literal(0);
-  const found = new Set<NodeId>();
+  const breakpoints = new Set<NodeId>();
+  const landmarks = new Set<NodeId>();
+  const kinks: NodeId[] = [];
   /** For a piecewise straight function of time, the lines that it may follow. */
   const pieces = new Map<NodeId, Line[]>([
     [graph.leaf("time"), [{ intercept: zero, slope: graph.literal(1) }]],
@@ -41,9 +53,9 @@ export function findBreakpoints(graph: Graph, rates: readonly NodeId[]): NodeId[
   const linesOf = (id: NodeId): Line[] =>
     isSteady(id) ? [{ intercept: id, slope: zero }] : (pieces.get(id) ?? []);
 
-  function addRoots(lines: Line[]): void {
+  function addCrossings(times: Set<NodeId>, lines: Line[], level: NodeId): void {
     for (const { intercept, slope } of lines) {
-      if (slope !== zero) found.add(graph.apply("divide", graph.apply("subtract", zero, intercept), slope));
+      if (slope !== zero) times.add(graph.apply("divide", graph.apply("subtract", level, intercept), slope));
     }
   }
 
@@ -51,8 +63,8 @@ export function findBreakpoints(graph: Graph, rates: readonly NodeId[]): NodeId[
     const { kind, operands, tier } = graph.nodes[id];
     const [first, second] = operands;
     // The test of a switch is the step's start less the switch's time, which is left out when it is zero.
-    if (kind === "select") found.add(graph.nodes[first].operands[1] ?? zero);
-    if (tier !== Tier.time) continue;
+    if (kind === "select") breakpoints.add(graph.nodes[first].operands[1] ?? zero);
+    if (tier < Tier.time) continue;
     if (kind === "add" || kind === "subtract") {
       pieces.set(id, combine(graph, kind, linesOf(first), linesOf(second)));
     } else if ((kind === "multiply" || kind === "divide") && isSteady(second)) {
@@ -60,11 +72,13 @@ export function findBreakpoints(graph: Graph, rates: readonly NodeId[]): NodeId[
     } else if (kind === "multiply" && isSteady(first)) {
       pieces.set(id, scale(graph, kind, linesOf(second), first));
     } else if (kind === "min" || kind === "max") {
-      addRoots(combine(graph, "subtract", linesOf(first), linesOf(second)));
-      pieces.set(id, [...linesOf(first), ...linesOf(second)].slice(0, MOST_PIECES));
+      const gaps = combine(graph, "subtract", linesOf(first), linesOf(second));
+      addCrossings(breakpoints, gaps, zero);
+      if (gaps.length > 0) pieces.set(id, [...linesOf(first), ...linesOf(second)]);
+      else kinks.push(id);
     } else if (kind === "tanh") {
-      addRoots(linesOf(first));
+      for (const level of TANH_LANDMARKS) addCrossings(landmarks, linesOf(first), graph.literal(level));
     }
   }
-  return [...found];
+  return { breakpoints: [...breakpoints], landmarks: [...landmarks], kinks };
 }

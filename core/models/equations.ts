@@ -1,7 +1,7 @@
 /** Checks a declaration's equations and lowers them into one graph. */
 
 import { quote } from "../base/names.ts";
-import { findBreakpoints } from "./breakpoints.ts";
+import { findIrregularities, type Irregularities } from "./breakpoints.ts";
 import { indexOfName, modelError } from "./errors.ts";
 import { type Graph, type NodeId, Tier } from "./graph.ts";
 import type { ParameterList } from "./parameters.ts";
@@ -9,7 +9,7 @@ import type { Declaration, Expression } from "./schema.ts";
 import { checkName, Scope } from "./scope.ts";
 import type { Change, ModelContext, Output } from "./types.ts";
 
-export interface Equations {
+export interface Equations extends Irregularities {
   /** Holds the graph, and resolves the model's names in further expressions. */
   scope: Scope;
   startTime: NodeId;
@@ -17,7 +17,6 @@ export interface Equations {
   /** Each state's derivative. */
   rates: NodeId[];
   outputs: (Omit<Output, "parameters" | "state"> & { node: NodeId })[];
-  breakpoints: NodeId[];
   /** Whether a rate may vary in time in a way that the breakpoints do not describe. */
   isForced: boolean;
 }
@@ -137,6 +136,6 @@ export function lowerEquations(
   );
   const initial = scope.graph.at(startTime, lowerInitialStates(scope, declaration, context.states ?? {}));
   const flows = outputs.filter(({ kind }) => kind === "flow").map(({ node }) => node);
-  const breakpoints = findBreakpoints(scope.graph, [...rates, ...flows]);
-  return { scope, startTime, initial, rates, outputs, breakpoints, isForced };
+  const irregularities = findIrregularities(scope.graph, [...rates, ...flows]);
+  return { scope, startTime, initial, rates, outputs, isForced, ...irregularities };
 }

@@ -30,6 +30,11 @@ const flowSchema = z.strictObject({
 const outputSchema = z.strictObject({
   level: expressionSchema.optional().describe("Read at the moment."),
   flow: expressionSchema.optional().describe("A rate, summed over the day or week that ends on the date."),
+  fit: z
+    .array(z.string())
+    .max(LIMITS.fittedParameters)
+    .optional()
+    .describe("Also fitted by default when this output is observed."),
   meaning: text.optional(),
 });
 

@@ -1,8 +1,8 @@
 /** Runs programs in the wasm kernel. One instance serves all of them, and keeps nothing between calls but the plan. */
 
-import kernelModule, { generatedRates } from "#kernel";
+import kernelModule, { signatures } from "#kernel";
 import { HEADER_ADDRESS, INSTRUCTION_WORDS, LANES, OPCODES, PLAN_LISTS, PLAN_NUMBERS } from "./layout.ts";
-import { type Program, ratesSignature } from "./program.ts";
+import { type Program, signatureOf } from "./program.ts";
 import type { Instruction } from "./schedule.ts";
 import type { SolverSettings } from "./settings.ts";
 import type { Batch } from "./types.ts";
@@ -51,8 +51,11 @@ function encodeInstruction({ opcode, destination, isSlope, operands }: Instructi
 
 /** `interpret` passes over the code generated at build time, for the test and benchmark that compare the two. */
 export function encodePlan(program: Program, interpret = false): Plan {
-  const generated = interpret ? 0 : generatedRates.indexOf(ratesSignature(program)) + 1;
-  const numbers = { ...program, generatedRates: generated };
+  const { rates, curves } = signatureOf(program);
+  const builtIn = interpret ? [] : signatures;
+  const generatedRates = 1 + builtIn.findIndex((each) => each.rates === rates);
+  const generatedCurves = 1 + builtIn.findIndex((each) => each.rates === rates && each.curves === curves);
+  const numbers = { ...program, generatedRates, generatedCurves };
   const header: number[] = [];
   const lists: number[] = [];
   for (const name of PLAN_LISTS) {
@@ -66,7 +69,7 @@ export function encodePlan(program: Program, interpret = false): Plan {
     program,
     header: Int32Array.from(header),
     lists: Int32Array.from(lists),
-    isGenerated: generated > 0,
+    isGenerated: generatedRates > 0,
   };
 }
 
@@ -103,7 +106,7 @@ function writeRows(rows: Float64Array, width: number, first: number, count: numb
 export function runPlan(
   plan: Plan,
   settings: SolverSettings,
-  { count, parameters, times, initial }: Batch,
+  { count, parameters, times, initial, into }: Batch,
 ): { values: Float64Array; failures: Uint8Array; steps: number } {
   const { parameterSlots, stateRows, quantitySlots, slotsEnd } = plan.program;
   const valuesEach = quantitySlots.length * times.length;
@@ -127,7 +130,7 @@ export function runPlan(
     failuresAt * VALUE_BYTES,
   );
 
-  const values = new Float64Array(count * valuesEach);
+  const values = into?.subarray(0, count * valuesEach) ?? new Float64Array(count * valuesEach);
   const failures = new Uint8Array(count);
   let steps = 0;
   for (let first = 0; first < count; first += chunk) {

@@ -28,10 +28,12 @@ export const SLOT = offsets(FIRST_SLOT, SLOT_BYTES, [
   "error",
   "accepted",
   "due",
-  "fraction",
+  "regime",
+  "endRegime",
   "floor",
   "member",
-  "outputIndex",
+  "outputAddress",
+  "outputOffset",
   "failure",
   /** Receives what nothing reads. */
   "discard",
@@ -51,10 +53,13 @@ export const ROW = offsets(0, SLOT_BYTES, [
   "slope5",
   "slope6",
   "slope7",
-  "dense1",
-  "dense2",
-  "dense3",
-  "dense4",
+  /** Over the whole step, and its estimated error. */
+  "change",
+  "error",
+  /** With `change`, the interpolant's coefficients. */
+  "early",
+  "late",
+  "bulge",
 ]);
 
 export const FIRST_ROW = FIRST_SLOT + Object.keys(SLOT).length * SLOT_BYTES;
@@ -67,17 +72,27 @@ export const PLAN_LISTS = [
   "segmentCode",
   "timeCode",
   "ratesCode",
+  "regimeCode",
   "observeCode",
   "parameterSlots",
   "quantitySlots",
   "stateRows",
+  /** The states that some rate reads. */
   "drivingRows",
+  /** The states, and the flows that are observed or controlled. */
+  "steppedRows",
   "controlledFlowRows",
   "observedStateRows",
   "observedFlowRows",
 ] as const;
 
-export const PLAN_NUMBERS = ["slotsEnd", "generatedRates", "longestStep"] as const;
+export const PLAN_NUMBERS = [
+  "slotsEnd",
+  "generatedRates",
+  "generatedCurves",
+  "longestStep",
+  "ratesReadTime",
+] as const;
 
 export const OPCODES = [
   "end",

@@ -1,9 +1,9 @@
 /** Compiles a model, and the quantities wanted from it, into the lists that the kernel runs. */
 
-import type { Equations } from "../models/equations.ts";
 import { indexOfName } from "../models/errors.ts";
 import { type Graph, type NodeId, Tier } from "../models/graph.ts";
 import { Scope } from "../models/scope.ts";
+import type { Model } from "../models/types.ts";
 import { type PLAN_LISTS, ROW, SLOT } from "./layout.ts";
 import { type Instruction, rowAddress, Scheduler } from "./schedule.ts";
 import type { Quantity } from "./types.ts";
@@ -17,13 +17,18 @@ type ListName = (typeof PLAN_LISTS)[number];
 export type Program = { [Name in ListName]: Name extends `${string}Code` ? Instruction[] : number[] } & {
   slotsEnd: number;
   longestStep: number;
+  /** 1 or 0. */
+  ratesReadTime: number;
 };
 
-/** Equal for two programs whose rates take the same instructions, whatever curves feed them. */
-export function ratesSignature({ ratesCode }: Program): string {
-  return ratesCode
-    .map(({ opcode, destination, operands }) => `${opcode} ${destination} ${operands}`)
-    .join(";");
+/**
+ * What generated code is matched by. The rates' part is the same whatever curves feed them, so a built-in model
+ * keeps its generated rates when a request adds a curve, and only the curve is interpreted.
+ */
+export function signatureOf({ ratesCode, timeCode }: Program): { rates: string; curves: string } {
+  const spell = (code: Instruction[]): string =>
+    code.map(({ opcode, destination, operands }) => `${opcode} ${destination} ${operands}`).join(";");
+  return { rates: spell(ratesCode), curves: spell(timeCode) };
 }
 
 /** The first breakpoint after the step's start. Undefined ones are passed over. */
@@ -45,10 +50,19 @@ function followsStates(graph: Graph, flow: NodeId): boolean {
   });
 }
 
+/** A number that changes when the other side of some kink takes over. Its terms are such that none cancel. */
+function regimeOf(graph: Graph, kinks: NodeId[]): NodeId {
+  const zero = graph.literal(0);
+  return kinks.reduce((sum, kink, index) => {
+    const side = graph.apply("subtract", ...graph.nodes[kink].operands);
+    return graph.apply("add", sum, graph.apply("select", side, graph.literal(1 / (index + Math.PI)), zero));
+  }, zero);
+}
+
 export function compileProgram(
-  equations: Equations,
-  parameterCount: number,
+  { equations, parameters }: Model,
   quantities: Quantity[],
+  isAdaptive: boolean,
 ): Program {
   const scope = new Scope(equations.scope);
   const { graph } = scope;
@@ -65,8 +79,19 @@ export function compileProgram(
     inTier(Tier.state, slopes),
     slopes.map((node, index) => ({ node, address: rowAddress(index) + ROW.slope1, isSlope: true })),
   );
+  const regime = regimeOf(graph, equations.kinks);
+  const regimeCode =
+    isAdaptive && equations.kinks.length > 0
+      ? scheduler.section(
+          [...inTier(Tier.time, [regime]), ...inTier(Tier.state, [regime])],
+          [{ node: regime, address: SLOT.endRegime }],
+        )
+      : [];
   const timeCode = scheduler.section(inTier(Tier.time, slopes));
-  const breakpoint = nextBreakpoint(graph, equations.breakpoints);
+  const breakpoint = nextBreakpoint(graph, [
+    ...equations.breakpoints,
+    ...(isAdaptive ? equations.landmarks : []),
+  ]);
   const segmentCode = scheduler.section(inTier(Tier.segment, [...slopes, breakpoint]), [
     { node: breakpoint, address: SLOT.nextBreakpoint },
   ]);
@@ -97,25 +122,32 @@ export function compileProgram(
   ]);
 
   const read = new Set(scheduler.keptNodes);
-  const parameterSlots = Array.from({ length: parameterCount }, (_, index) => {
+  const parameterSlots = Array.from({ length: parameters.length }, (_, index) => {
     const id = graph.leaf("parameter", index);
     return read.has(id) ? scheduler.keep(id) : SLOT.discard;
   });
+  const stateRows = rates.map((_, index) => rowAddress(index));
+  const controlledFlowRows = flows
+    .filter(({ node }) => isAdaptive && !followsStates(graph, node))
+    .map(flowRow);
   return {
     setupCode,
     initialCode,
     segmentCode,
     timeCode,
     ratesCode,
+    regimeCode,
     observeCode,
     parameterSlots,
     quantitySlots,
-    stateRows: rates.map((_, index) => rowAddress(index)),
+    stateRows,
+    steppedRows: [...new Set([...stateRows, ...controlledFlowRows, ...observedFlowRows])],
     drivingRows: graph.leavesOf("state", slopes).map(rowAddress),
-    controlledFlowRows: flows.filter(({ node }) => !followsStates(graph, node)).map(flowRow),
+    controlledFlowRows,
     observedStateRows: graph.leavesOf("state", levels).map(rowAddress),
     observedFlowRows: [...observedFlowRows],
     slotsEnd: scheduler.end,
     longestStep: equations.isForced ? LONGEST_FORCED_STEP : LONGEST_STEP,
+    ratesReadTime: Number(inTier(Tier.time, slopes).length > 0),
   };
 }

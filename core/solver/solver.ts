@@ -20,13 +20,14 @@ const PLANS_PER_MODEL = 16;
 const compiled = new WeakMap<Equations, RecentCache<{ plan: Plan; work: WorkModel }>>();
 
 export function createSolver(model: Model, quantities: Quantity[], request?: SolverRequest): Solver {
+  const settings = solverSettings(request);
+  const isAdaptive = settings.stepsPerDay === 0;
   const cache = compiled.get(model.equations) ?? new RecentCache(PLANS_PER_MODEL);
   compiled.set(model.equations, cache);
-  const { plan, work } = cache.get(JSON.stringify(quantities), () => {
-    const plan = encodePlan(compileProgram(model.equations, model.parameters.length, quantities));
+  const { plan, work } = cache.get(JSON.stringify([quantities, isAdaptive]), () => {
+    const plan = encodePlan(compileProgram(model, quantities, isAdaptive));
     return { plan, work: new WorkModel(plan) };
   });
-  const settings = solverSettings(request);
   return {
     solve(batch) {
       const { values, failures, steps } = runPlan(plan, settings, batch);

@@ -16,6 +16,8 @@ export interface Batch {
   times: ArrayLike<number>;
   /** In place of the declared start. `states` is [member][state], or one row that all members share. */
   initial?: { time: number; states: Float64Array };
+  /** Space for the values, at least as long as they are, to save allocating it on every call. */
+  into?: Float64Array;
 }
 
 export const Failure = {

@@ -5,12 +5,13 @@ import { LANES } from "./layout.ts";
 import type { Instruction } from "./schedule.ts";
 import type { SolverSettings } from "./settings.ts";
 
-const CALL = 2;
+const CALL = 0.8;
 /** For one member of a full block. */
 const INSTRUCTION = 0.0004;
-const GENERATED_INSTRUCTION = 0.0002;
-const ROW_STAGE = 0.0006;
-const VALUE = 0.004;
+const GENERATED_INSTRUCTION = 0.00012;
+const ROW_STAGE = 0.0005;
+const STEP_CONTROL = 0.02;
+const VALUE = 0.003;
 /** In plain instructions. */
 const FUNCTION_WEIGHTS: Partial<Record<Instruction["opcode"], number>> = {
   exp: 6,
@@ -21,8 +22,9 @@ const FUNCTION_WEIGHTS: Partial<Record<Instruction["opcode"], number>> = {
   pow: 50,
 };
 /** A block's fixed cost, in members. */
-const BLOCK_OVERHEAD = 4;
+const BLOCK_OVERHEAD = 2;
 const TYPICAL_STEPS_PER_DAY = 0.7;
+const TYPICAL_OPENING_STEPS = 4;
 const ADAPTIVE_STAGES = 6;
 const FIXED_STAGES = 4;
 
@@ -44,7 +46,10 @@ export class WorkModel {
   }
 
   expected(settings: SolverSettings, days: number, timeCount: number): number {
-    const steps = settings.stepsPerDay > 0 ? settings.stepsPerDay * days : TYPICAL_STEPS_PER_DAY * days + 2;
+    const steps =
+      settings.stepsPerDay > 0
+        ? settings.stepsPerDay * days
+        : TYPICAL_STEPS_PER_DAY * days + TYPICAL_OPENING_STEPS;
     return this.#ofMember(settings, steps, timeCount);
   }
 
@@ -55,7 +60,8 @@ export class WorkModel {
   }
 
   #ofMember(settings: SolverSettings, steps: number, timeCount: number): number {
-    const stages = settings.stepsPerDay > 0 ? FIXED_STAGES : ADAPTIVE_STAGES;
-    return this.#member + steps * stages * this.#stage + timeCount * this.#time;
+    const step =
+      settings.stepsPerDay > 0 ? FIXED_STAGES * this.#stage : ADAPTIVE_STAGES * this.#stage + STEP_CONTROL;
+    return this.#member + steps * step + timeCount * this.#time;
   }
 }

@@ -47,7 +47,7 @@ const typesPath = join(OUTPUT_FOLDER, "kernel.d.ts");
 
 if (!existsSync(typesPath) || !readFileSync(typesPath, "utf8").startsWith(banner)) {
   const binary = await compile(sources);
-  const signatures = `export const generatedRates = ${JSON.stringify(generated.signatures)};\n`;
+  const signatures = `export const signatures = ${JSON.stringify(generated.signatures)};\n`;
   const bytes = `Uint8Array.from(atob("${Buffer.from(binary).toString("base64")}"), (byte) => byte.charCodeAt(0))`;
   mkdirSync(OUTPUT_FOLDER, { recursive: true });
   write("kernel.wasm", binary);
@@ -55,6 +55,6 @@ if (!existsSync(typesPath) || !readFileSync(typesPath, "utf8").startsWith(banner
   write("kernel.inline.js", `${banner}export default new WebAssembly.Module(${bytes});\n${signatures}`);
   write(
     "kernel.d.ts",
-    `${banner}declare const kernel: WebAssembly.Module;\nexport default kernel;\nexport declare const generatedRates: string[];\n`,
+    `${banner}declare const kernel: WebAssembly.Module;\nexport default kernel;\nexport declare const signatures: { rates: string; curves: string }[];\n`,
   );
 }

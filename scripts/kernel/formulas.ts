@@ -1,5 +1,8 @@
 import type { Opcode } from "../../core/solver/layout.ts";
 
+export const FORMULA_IMPORTS = `import { add, both, choose, div, mul, sub } from "./vectors";
+import { cos, exp, log, pow, sin, tanh } from "./functions";`;
+
 /** Each instruction as AssemblyScript on its operands. The interpreter and the generated code both come from here. */
 export const FORMULAS: Record<Exclude<Opcode, "end" | "literal">, (...operands: string[]) => string> = {
   copy: (a) => a,

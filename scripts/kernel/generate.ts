@@ -1,14 +1,13 @@
-/** Writes the kernel's generated sources: its layout, its interpreter and the built-in models' rates. */
+/** Writes the kernel's generated sources: its layout, its interpreter and its Runge-Kutta stages. */
 
 import { LIMITS } from "../../core/base/limits.ts";
 import { BUILT_IN_MODELS, resolveModel } from "../../core/models/index.ts";
 import * as layout from "../../core/solver/layout.ts";
-import { compileProgram, type Program, ratesSignature } from "../../core/solver/program.ts";
+import { compileProgram, signatureOf } from "../../core/solver/program.ts";
 import { Failure } from "../../core/solver/types.ts";
-import { FORMULAS } from "./formulas.ts";
+import { FORMULA_IMPORTS, FORMULAS } from "./formulas.ts";
+import { stagesSource } from "./generate-stages.ts";
 
-const IMPORTS = `import { add, both, choose, div, mul, sub } from "./vectors";
-import { cos, exp, log, pow, sin, tanh } from "./functions";`;
 const WORD_BYTES = 4;
 const VECTOR_BYTES = 16;
 
@@ -42,7 +41,7 @@ function interpreterSource(): string {
     return `case ${layout.OPCODES.indexOf(opcode as layout.Opcode)}: ${body}`;
   });
   const word = (index: number): string => `load<usize>(code, ${index * WORD_BYTES})`;
-  return `${IMPORTS}
+  return `${FORMULA_IMPORTS}
 export function interpret(code: usize, width: usize, shift: usize): void {
   for (; ${word(0)} != 0; code += ${layout.INSTRUCTION_WORDS * WORD_BYTES}) {
     const to = ${word(1)} + (${word(2)} & shift), a = ${word(3)}, b = ${word(4)}, c = ${word(5)};
@@ -55,36 +54,16 @@ export function interpret(code: usize, width: usize, shift: usize): void {
 }`;
 }
 
-/** The instructions as straight-line code, with what they pass to one another in locals instead of slots. */
-function straightLine({ ratesCode }: Program, name: string): string {
-  const locals = new Map<number, string>();
-  const lines = ratesCode.map(({ opcode, destination, isSlope, operands }, index) => {
-    const formula = FORMULAS[opcode as keyof typeof FORMULAS];
-    const value = formula(...operands.map((slot) => locals.get(slot) ?? `v128.load(at, ${slot})`));
-    if (isSlope) return `v128.store(at + shift, ${value}, ${destination});`;
-    locals.set(destination, `value${index}`);
-    return `const value${index} = ${value};`;
-  });
-  return `function ${name}(width: usize, shift: usize): void {
-  let at: usize = 0;
-  do {\n${lines.join("\n")}\nat += ${VECTOR_BYTES};\n} while (at < width);
-}`;
-}
-
-export function generateSources(): { sources: Record<string, string>; signatures: string[] } {
+export function generateSources(): { sources: Record<string, string>; signatures: object[] } {
   const programs = [...BUILT_IN_MODELS.keys()].map((name) => {
-    const { equations, parameters } = resolveModel({ model: name });
-    return compileProgram(equations, parameters.length, []);
+    return compileProgram(resolveModel({ model: name }), [], true);
   });
-  const builtIn = `${IMPORTS}
-${programs.map((program, index) => straightLine(program, `rates${index + 1}`)).join("\n")}
-export function generatedRates(model: usize, width: usize, shift: usize): void {
-  switch (<i32>model) {
-    ${programs.map((_, index) => `case ${index + 1}: rates${index + 1}(width, shift); break;`).join("\n")}
-  }
-}`;
   return {
-    sources: { "layout.ts": layoutSource(), "interpreter.ts": interpreterSource(), "built-in.ts": builtIn },
-    signatures: programs.map(ratesSignature),
+    sources: {
+      "layout.ts": layoutSource(),
+      "interpreter.ts": interpreterSource(),
+      "stages.ts": stagesSource(programs),
+    },
+    signatures: programs.map(signatureOf),
   };
 }

@@ -1,97 +1,52 @@
 // Dormand-Prince steps. The lanes try a step together, but each has its own time, size and verdict.
 
-import { active, advanced, anyReached, copySlot, evaluateRates, moveInto, moveTo, run, width } from "./block";
-import { meanSlope, stageSlope } from "./dormand-prince";
-import { chooseSteps, failStalled, judgeSteps, startControl } from "./error-control";
+import { active, anyReached, moveInto, moveTo, run, width } from "./block";
+import { chooseSteps, failStalled, judgeSteps, noteRegime, startControl } from "./error-control";
 import { recordWithinStep } from "./interpolation";
-import { plan, Row, SLOT_BYTES, Slot } from "./layout";
+import { plan, Row, Slot } from "./layout";
 import { retireFinished } from "./output";
+import * as stages from "./stages";
 import { add, choose, ENTRY_BYTES, LANE_BYTES, VECTOR_BYTES } from "./vectors";
-
-/** The second slope is not used after the sixth stage, so its slot holds the step's end state. */
-const END_STATE = Row.slope2;
-
-// @inline
-function takeStage(stage: i32): void {
-  const end = width;
-  for (let entry = plan.drivingRows(); load<usize>(entry) !== 0; entry += ENTRY_BYTES) {
-    const row = load<usize>(entry);
-    for (let at: usize = 0; at < end; at += VECTOR_BYTES) {
-      v128.store(row + at, advanced(row, at, stageSlope(stage, row + at)), Row.trial);
-    }
-  }
-  evaluateRates(Row.slope1 + <usize>(stage - 1) * SLOT_BYTES);
-}
 
 function trySteps(): void {
   moveInto(1.0 / 5);
-  takeStage(2);
+  stages.dormandPrince2Stage(width);
   moveInto(3.0 / 10);
-  takeStage(3);
+  stages.dormandPrince3Stage(width);
   moveInto(4.0 / 5);
-  takeStage(4);
+  stages.dormandPrince4Stage(width);
   moveInto(8.0 / 9);
-  takeStage(5);
+  stages.dormandPrince5Stage(width);
   moveTo(Slot.stepEnd);
-  takeStage(6);
-  const end = width;
-  for (let entry = plan.stateRows(); load<usize>(entry) !== 0; entry += ENTRY_BYTES) {
-    const row = load<usize>(entry);
-    for (let at: usize = 0; at < end; at += VECTOR_BYTES) {
-      const state = advanced(row, at, meanSlope(row + at));
-      v128.store(row + at, state, Row.trial);
-      v128.store(row + at, state, END_STATE);
-    }
-  }
-  evaluateRates(Row.slope7);
-}
-
-// @inline
-function keepIfAccepted(to: usize, at: usize, value: v128): void {
-  v128.store(to + at, choose(v128.load(at, Slot.accepted), value, v128.load(to + at)));
+  stages.dormandPrince6Stage(width);
+  stages.dormandPrince7Stage(width);
+  stages.sumChangeAndError(plan.steppedRows(), width);
 }
 
 /** The last slope of an accepted step is the first of the next. */
-function carrySlopes(rows: usize): void {
-  const end = width;
-  for (let entry = rows; load<usize>(entry) !== 0; entry += ENTRY_BYTES) {
-    const row = load<usize>(entry);
-    for (let at: usize = 0; at < end; at += VECTOR_BYTES)
-      keepIfAccepted(row + Row.slope1, at, v128.load(row + at, Row.slope7));
-  }
-}
-
 function commitSteps(): void {
-  const end = width;
-  for (let entry = plan.stateRows(); load<usize>(entry) !== 0; entry += ENTRY_BYTES) {
-    const row = load<usize>(entry);
-    for (let at: usize = 0; at < end; at += VECTOR_BYTES) {
-      keepIfAccepted(row + Row.value, at, v128.load(row + at, END_STATE));
-      keepIfAccepted(row + Row.slope1, at, v128.load(row + at, Row.slope7));
-    }
-  }
-  for (let entry = plan.observedFlowRows(); load<usize>(entry) !== 0; entry += ENTRY_BYTES) {
-    const row = load<usize>(entry);
-    for (let at: usize = 0; at < end; at += VECTOR_BYTES) {
-      keepIfAccepted(
-        row + Row.value,
-        at,
-        add(v128.load(row + at, Row.value), v128.load(row + at, Row.dense1)),
+  const rows = plan.steppedRows();
+  for (let at: usize = 0, end = width; at < end; at += VECTOR_BYTES) {
+    const accepted = v128.load(at, Slot.accepted);
+    for (let entry = rows; load<usize>(entry) !== 0; entry += ENTRY_BYTES) {
+      const cell = load<usize>(entry) + at;
+      const change = v128.and(accepted, v128.load(cell, Row.change));
+      v128.store(cell, add(v128.load(cell, Row.value), change), Row.value);
+      v128.store(
+        cell,
+        choose(accepted, v128.load(cell, Row.slope7), v128.load(cell, Row.slope1)),
+        Row.slope1,
       );
     }
+    v128.store(at, v128.load(at, Slot.stepEnd), Slot.now);
   }
-  carrySlopes(plan.observedFlowRows());
-  carrySlopes(plan.controlledFlowRows());
-  copySlot(Slot.now, Slot.stepEnd);
 }
 
 /** Finds the first slopes afresh. For a lane that is not at a breakpoint, they come out as they were. */
 function restart(): void {
-  for (let entry = plan.drivingRows(); load<usize>(entry) !== 0; entry += ENTRY_BYTES) {
-    copySlot(load<usize>(entry) + Row.trial, load<usize>(entry) + Row.value);
-  }
   moveTo(Slot.now);
-  evaluateRates(Row.slope1);
+  stages.firstStage(width);
+  noteRegime();
 }
 
 /** Returns the number of steps tried, summed over the members. */

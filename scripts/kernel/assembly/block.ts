@@ -1,9 +1,9 @@
 // The members being solved, one to a lane. As they finish, the last lanes move into their places.
 
-import { generatedRates } from "./built-in";
 import { interpret } from "./interpreter";
 import { plan, Row, SLOT_BYTES, Slot } from "./layout";
-import { add, LANE_BYTES, mul, scaled, VECTOR_BYTES } from "./vectors";
+import { evaluateCurves } from "./stages";
+import { add, ENTRY_BYTES, LANE_BYTES, scaled, VECTOR_BYTES } from "./vectors";
 
 /** The bytes of a slot that hold members, and the same rounded up to whole vectors. */
 export let active: usize = 0;
@@ -32,35 +32,32 @@ export function fillSlot(slot: usize, value: f64): void {
     v128.store(slot + at, f64x2.splat(value));
 }
 
+/** Lets expressions read the rows' present values. */
+export function tryPresent(rows: usize): void {
+  for (let entry = rows; load<usize>(entry) !== 0; entry += ENTRY_BYTES) {
+    copySlot(load<usize>(entry) + Row.trial, load<usize>(entry) + Row.value);
+  }
+}
+
+// @inline
 export function run(code: usize): void {
-  interpret(code, width, 0);
+  if (load<usize>(code) !== 0) interpret(code, width, 0);
 }
 
 /** Evaluates what depends on time alone, at a share of the way through the step. */
 export function moveInto(share: f64): void {
+  if (plan.ratesReadTime() === 0) return;
   for (let at: usize = 0, end = width; at < end; at += VECTOR_BYTES) {
     v128.store(at, add(v128.load(at, Slot.now), scaled(share, v128.load(at, Slot.step))), Slot.time);
   }
-  run(plan.timeCode());
+  evaluateCurves(width);
 }
 
 /** The same at the times in a slot. */
 export function moveTo(slot: usize): void {
+  if (plan.ratesReadTime() === 0) return;
   copySlot(Slot.time, slot);
-  run(plan.timeCode());
-}
-
-/** Evaluates the rates at the trial states, into one of each row's slopes. */
-export function evaluateRates(slope: usize): void {
-  const generated = plan.generatedRates();
-  if (generated !== 0) generatedRates(generated, width, slope - Row.slope1);
-  else interpret(plan.ratesCode(), width, slope - Row.slope1);
-}
-
-/** The row's value, moved along a slope for the whole step. */
-// @inline
-export function advanced(row: usize, at: usize, slope: v128): v128 {
-  return add(v128.load(row + at, Row.value), mul(v128.load(at, Slot.step), slope));
+  evaluateCurves(width);
 }
 
 /** Whether some member's time in the first slot has been reached by its time in the second. */

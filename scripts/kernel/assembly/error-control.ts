@@ -1,8 +1,7 @@
 // Each member's own step size. Errors are relative to each state, however small: a few infected people
 // decide when a wave comes. Only a state that has yet to grow from nothing is judged against a floor.
 
-import { active, fillSlot, width } from "./block";
-import { errorSlope } from "./dormand-prince";
+import { active, copySlot, fillSlot, run, tryPresent, width } from "./block";
 import { Failure, plan, Row, Slot } from "./layout";
 import { add, both, choose, div, ENTRY_BYTES, LANE_BYTES, mul, scaled, sub, VECTOR_BYTES } from "./vectors";
 
@@ -14,7 +13,9 @@ const LOWEST_FLOOR_OF_TOTAL: f64 = 1e-18;
 /** What is left of the floor once a state has passed it. */
 const FLOOR_REMNANT: f64 = 1e-12;
 /** A flow's error is relative to one step's amount rather than to a stock, and does not build up. */
-const FLOW_LENIENCE: f64 = 5;
+const FLOW_LENIENCE: f64 = 2;
+/** The error estimate assumes smooth rates, and can be this much too low in a step across a kink. */
+const KINK_CAUTION: f64 = 200;
 const FIRST_STEP: f64 = 1;
 const SAFETY: f64 = 0.9;
 const LEAST_SHRINK: f64 = 0.1;
@@ -26,6 +27,8 @@ const SPARE_STEPS: f64 = 2000;
 export function startControl(): void {
   const end = width;
   fillSlot(Slot.proposedStep, FIRST_STEP);
+  fillSlot(Slot.regime, 0);
+  fillSlot(Slot.endRegime, 0);
   for (let at: usize = 0; at < end; at += VECTOR_BYTES) {
     let smallest = both(1);
     let total = both(0);
@@ -53,49 +56,73 @@ export function chooseSteps(): void {
     );
     v128.store(at, stepEnd, Slot.stepEnd);
     v128.store(at, sub(stepEnd, now), Slot.step);
-    v128.store(at, both(0), Slot.error);
   }
+}
+
+/** A regime is a number that tells which side of each `min` and `max` holds. This finds the present one. */
+export function noteRegime(): void {
+  if (load<usize>(plan.regimeCode()) === 0) return;
+  tryPresent(plan.drivingRows());
+  run(plan.regimeCode());
+  copySlot(Slot.regime, Slot.endRegime);
+}
+
+function findEndRegime(): void {
+  if (load<usize>(plan.regimeCode()) === 0) return;
+  for (let entry = plan.drivingRows(); load<usize>(entry) !== 0; entry += ENTRY_BYTES) {
+    for (let cell = load<usize>(entry), end = cell + width; cell < end; cell += VECTOR_BYTES) {
+      v128.store(cell, add(v128.load(cell, Row.value), v128.load(cell, Row.change)), Row.trial);
+    }
+  }
+  run(plan.regimeCode());
 }
 
 // @inline
-function addError(row: usize, at: usize, scale: v128): void {
-  const share = div(errorSlope(row + at), scale);
-  v128.store(at, add(v128.load(at, Slot.error), mul(share, share)), Slot.error);
+function squaredError(cell: usize, scale: v128): v128 {
+  const share = div(v128.load(cell, Row.error), scale);
+  return mul(share, share);
 }
 
-/** Sums the squared relative errors per day of step. */
+/** The length of the vector of relative errors. */
 function measureErrors(): void {
-  const end = width;
-  for (let entry = plan.stateRows(); load<usize>(entry) !== 0; entry += ENTRY_BYTES) {
-    const row = load<usize>(entry);
-    for (let at: usize = 0; at < end; at += VECTOR_BYTES) {
-      const before = f64x2.abs(v128.load(row + at, Row.value));
-      const kept = v128.load(row + at, Row.floor);
-      const floor = choose(f64x2.gt(before, kept), scaled(FLOOR_REMNANT, v128.load(at, Slot.floor)), kept);
-      v128.store(row + at, floor, Row.floor);
-      addError(row, at, add(f64x2.pmax(before, f64x2.abs(v128.load(row + at, Row.trial))), floor));
+  const states = plan.stateRows();
+  const flows = plan.controlledFlowRows();
+  for (let at: usize = 0, end = width; at < end; at += VECTOR_BYTES) {
+    const firstFloor = v128.load(at, Slot.floor);
+    const remnant = scaled(FLOOR_REMNANT, firstFloor);
+    let sum = both(0);
+    for (let entry = states; load<usize>(entry) !== 0; entry += ENTRY_BYTES) {
+      const cell = load<usize>(entry) + at;
+      const before = f64x2.abs(v128.load(cell, Row.value));
+      const after = f64x2.abs(add(v128.load(cell, Row.value), v128.load(cell, Row.change)));
+      const floor = v128.and(v128.load(cell, Row.floor), f64x2.le(before, v128.load(cell, Row.floor)));
+      v128.store(cell, floor, Row.floor);
+      sum = add(sum, squaredError(cell, add(f64x2.pmax(before, after), add(floor, remnant))));
     }
-  }
-  for (let entry = plan.controlledFlowRows(); load<usize>(entry) !== 0; entry += ENTRY_BYTES) {
-    const row = load<usize>(entry);
-    for (let at: usize = 0; at < end; at += VECTOR_BYTES) {
-      const rate = f64x2.pmax(
-        f64x2.abs(v128.load(row + at, Row.slope1)),
-        f64x2.abs(v128.load(row + at, Row.slope7)),
-      );
-      const amount = scaled(FLOW_LENIENCE, mul(rate, v128.load(at, Slot.step)));
-      addError(row, at, add(amount, v128.load(at, Slot.floor)));
+    for (let entry = flows; load<usize>(entry) !== 0; entry += ENTRY_BYTES) {
+      const cell = load<usize>(entry) + at;
+      const amount = scaled(FLOW_LENIENCE, f64x2.abs(v128.load(cell, Row.change)));
+      sum = add(sum, squaredError(cell, add(amount, firstFloor)));
     }
+    v128.store(at, f64x2.sqrt(sum), Slot.error);
   }
 }
 
 /** Accepts or rejects each step and proposes the next. A rejected step ends where it began. */
 export function judgeSteps(tolerance: f64): void {
   measureErrors();
+  findEndRegime();
   const longest = both(<f64>plan.longestStep());
+  const perTolerance = both(1 / tolerance);
+  const acrossKink = both(KINK_CAUTION / tolerance);
   for (let at: usize = 0, end = width; at < end; at += VECTOR_BYTES) {
     const step = v128.load(at, Slot.step);
-    const error = scaled(1 / tolerance, mul(step, f64x2.sqrt(v128.load(at, Slot.error))));
+    const regime = v128.load(at, Slot.regime);
+    const endRegime = v128.load(at, Slot.endRegime);
+    const error = mul(
+      v128.load(at, Slot.error),
+      choose(f64x2.eq(regime, endRegime), perTolerance, acrossKink),
+    );
     const accepted = f64x2.le(error, both(1));
     // error^(3/16), which square roots can give, stands in for the usual error^(1/5).
     const eighthRoot = f64x2.sqrt(f64x2.sqrt(f64x2.sqrt(error)));
@@ -103,6 +130,7 @@ export function judgeSteps(tolerance: f64): void {
     const most = f64x2.pmin(longest, scaled(MOST_GROWTH, v128.load(at, Slot.proposedStep)));
     v128.store(at, f64x2.pmin(f64x2.pmax(scaled(LEAST_SHRINK, step), wanted), most), Slot.proposedStep);
     v128.store(at, accepted, Slot.accepted);
+    v128.store(at, choose(accepted, endRegime, regime), Slot.regime);
     v128.store(at, choose(accepted, v128.load(at, Slot.stepEnd), v128.load(at, Slot.now)), Slot.stepEnd);
   }
 }

@@ -1,9 +1,10 @@
 // The classical Runge-Kutta method. A step ends on the grid, or sooner on a breakpoint or an output time.
 
-import { active, advanced, anyReached, copySlot, evaluateRates, moveInto, moveTo, run, width } from "./block";
-import { plan, Row, Slot } from "./layout";
+import { active, anyReached, copySlot, moveInto, moveTo, run, width } from "./block";
+import { plan, Slot } from "./layout";
 import { recordNow, retireFinished } from "./output";
-import { add, both, div, ENTRY_BYTES, LANE_BYTES, scaled, VECTOR_BYTES } from "./vectors";
+import { advanceClassically, classical2Stage, classical3Stage, classical4Stage, firstStage } from "./stages";
+import { add, both, div, LANE_BYTES, scaled, sub, VECTOR_BYTES } from "./vectors";
 
 /** Keeps a time that rounding left just short of a grid point from taking a step to reach it. */
 const GRID_SLACK: f64 = 1e-6;
@@ -17,31 +18,7 @@ function chooseSteps(stepsPerDay: f64): void {
       v128.load(at, Slot.nextOutput),
     );
     v128.store(at, stepEnd, Slot.stepEnd);
-    v128.store(at, f64x2.sub(stepEnd, now), Slot.step);
-  }
-}
-
-function tryAlong(slope: usize, share: f64): void {
-  const end = width;
-  for (let entry = plan.drivingRows(); load<usize>(entry) !== 0; entry += ENTRY_BYTES) {
-    const row = load<usize>(entry);
-    for (let at: usize = 0; at < end; at += VECTOR_BYTES) {
-      v128.store(row + at, advanced(row, at, scaled(share, v128.load(row + slope + at))), Row.trial);
-    }
-  }
-}
-
-function finishStep(rows: usize): void {
-  const end = width;
-  for (let entry = rows; load<usize>(entry) !== 0; entry += ENTRY_BYTES) {
-    const row = load<usize>(entry);
-    for (let at: usize = 0; at < end; at += VECTOR_BYTES) {
-      const outer = add(v128.load(row + at, Row.slope1), v128.load(row + at, Row.slope4));
-      const inner = add(v128.load(row + at, Row.slope2), v128.load(row + at, Row.slope3));
-      const value = advanced(row, at, scaled(1.0 / 6, add(outer, add(inner, inner))));
-      v128.store(row + at, value, Row.value);
-      v128.store(row + at, value, Row.trial);
-    }
+    v128.store(at, sub(stepEnd, now), Slot.step);
   }
 }
 
@@ -52,23 +29,19 @@ export function solveFixed(stepsPerDay: f64): f64 {
   while (active > 0) {
     steps += <f64>(active / LANE_BYTES);
     chooseSteps(stepsPerDay);
-    evaluateRates(Row.slope1);
+    firstStage(width);
     moveInto(0.5);
-    tryAlong(Row.slope1, 0.5);
-    evaluateRates(Row.slope2);
-    tryAlong(Row.slope2, 0.5);
-    evaluateRates(Row.slope3);
+    classical2Stage(width);
+    classical3Stage(width);
     moveTo(Slot.stepEnd);
-    tryAlong(Row.slope3, 1);
-    evaluateRates(Row.slope4);
-    finishStep(plan.stateRows());
-    finishStep(plan.observedFlowRows());
+    classical4Stage(width);
+    advanceClassically(plan.steppedRows(), width);
     copySlot(Slot.now, Slot.stepEnd);
     if (anyReached(Slot.nextBreakpoint, Slot.now)) {
       run(plan.segmentCode());
       moveTo(Slot.now);
     }
-    while (anyReached(Slot.nextOutput, Slot.now)) recordNow();
+    recordNow();
     retireFinished();
   }
   return steps;

@@ -2,18 +2,42 @@
 
 import { add, both, choose, div, mul, scaled, sub } from "./vectors";
 
-const LN2_HIGH: f64 = 0.693145751953125;
-const LN2_LOW: f64 = 1.4286068203094173e-6;
-/** Adding 1.5 * 2^52 rounds to a whole number and leaves it in the low bits; 1023 more makes it an exponent field. */
-const ROUNDER: f64 = 6755399441055744.0 + 1023.0;
 const MANTISSA_BITS = 52;
 const EXP_LIMIT: f64 = 708;
 /** Beyond this, tanh rounds to one. */
 const TANH_LIMIT: f64 = 20;
 
+// These are kept in memory because V8 rebuilds a vector constant from three instructions at every use.
+/** log2(e); what rounds a number into the low bits as an exponent field; and ln 2 in two parts. */
+const REDUCTION = memory.data<f64>([
+  NativeMath.LOG2E,
+  6755399441055744.0 + 1023.0,
+  0.693145751953125,
+  1.4286068203094173e-6,
+]);
+/** 1 / n! from n = 2. */
+const TAYLOR = memory.data<f64>([
+  1.0 / 2,
+  1.0 / 6,
+  1.0 / 24,
+  1.0 / 120,
+  1.0 / 720,
+  1.0 / 5040,
+  1.0 / 40320,
+  1.0 / 362880,
+  1.0 / 3628800,
+  1.0 / 39916800,
+  1.0 / 479001600,
+]);
+
 // @inline
-function line(constant: f64, slope: f64, x: v128): v128 {
-  return add(both(constant), scaled(slope, x));
+function entry(table: usize, index: usize): v128 {
+  return v128.load64_splat(table + index * sizeof<f64>());
+}
+
+// @inline
+function twoTerms(index: usize, x: v128): v128 {
+  return add(entry(TAYLOR, index), mul(entry(TAYLOR, index + 1), x));
 }
 
 /** exp(x) - 1 for |x| up to ln(2) / 2, by its Taylor series in Estrin's order. */
@@ -21,18 +45,18 @@ function line(constant: f64, slope: f64, x: v128): v128 {
 function expm1Series(x: v128): v128 {
   const x2 = mul(x, x);
   const x4 = mul(x2, x2);
-  const low = add(line(1.0 / 2, 1.0 / 6, x), mul(x2, line(1.0 / 24, 1.0 / 120, x)));
-  const middle = add(line(1.0 / 720, 1.0 / 5040, x), mul(x2, line(1.0 / 40320, 1.0 / 362880, x)));
-  const high = add(line(1.0 / 3628800, 1.0 / 39916800, x), scaled(1.0 / 479001600, x2));
+  const low = add(twoTerms(0, x), mul(x2, twoTerms(2, x)));
+  const middle = add(twoTerms(4, x), mul(x2, twoTerms(6, x)));
+  const high = add(twoTerms(8, x), mul(x2, entry(TAYLOR, 10)));
   return add(x, mul(x2, add(low, mul(x4, add(middle, mul(x4, high))))));
 }
 
 /** exp(x) - offset, for |x| within the limit. */
 // @inline
 function expLess(x: v128, offset: f64): v128 {
-  const rounded = add(scaled(NativeMath.LOG2E, x), both(ROUNDER));
-  const twos = sub(rounded, both(ROUNDER));
-  const rest = sub(sub(x, scaled(LN2_HIGH, twos)), scaled(LN2_LOW, twos));
+  const rounded = add(mul(entry(REDUCTION, 0), x), entry(REDUCTION, 1));
+  const twos = sub(rounded, entry(REDUCTION, 1));
+  const rest = sub(sub(x, mul(entry(REDUCTION, 2), twos)), mul(entry(REDUCTION, 3), twos));
   const power = i64x2.shl(rounded, MANTISSA_BITS);
   return add(mul(power, expm1Series(rest)), sub(power, both(offset)));
 }

@@ -1,8 +1,8 @@
 // The solver's kernel, in AssemblyScript. `core/solver/kernel.ts` calls it, and `core/solver/layout.ts` maps its
-// memory. The modules layout, interpreter and built-in are written by `../generate.ts`.
+// memory. The modules layout, interpreter and stages are written by `../generate.ts`.
 
 import { solveAdaptive } from "./adaptive";
-import { active, anyReached, copySlot, fillSlot, run, setActive, width } from "./block";
+import { active, copySlot, fillSlot, run, setActive, width } from "./block";
 import { solveFixed } from "./fixed";
 import { FARTHEST_START, Failure, LANES, plan, Row, Slot } from "./layout";
 import { openOutput, recordNow, retireFinished, statesAreFinite } from "./output";
@@ -39,9 +39,6 @@ function gather(slots: usize, offset: usize, rows: usize, stride: usize): void {
 /** Records the times up to each member's start, and takes out those that need no steps or cannot take any. */
 function begin(firstMember: usize, isDeclared: bool): void {
   copySlot(Slot.now, Slot.start);
-  for (let entry = plan.stateRows(); load<usize>(entry) !== 0; entry += ENTRY_BYTES) {
-    copySlot(load<usize>(entry) + Row.trial, load<usize>(entry) + Row.value);
-  }
   for (let entry = plan.observedFlowRows(); load<usize>(entry) !== 0; entry += ENTRY_BYTES) {
     fillSlot(load<usize>(entry) + Row.value, 0);
   }
@@ -52,7 +49,7 @@ function begin(firstMember: usize, isDeclared: bool): void {
     if (!isInRange || !statesAreFinite(lane)) store<usize>(lane, Failure.badStart, Slot.failure);
   }
   retireFinished();
-  while (anyReached(Slot.nextOutput, Slot.now)) recordNow();
+  recordNow();
   retireFinished();
 }
 

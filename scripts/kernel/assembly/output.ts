@@ -1,6 +1,6 @@
 // Writes each member's quantities at the requested times, and its failure code when it ends.
 
-import { active, copySlot, removeLane, run, width } from "./block";
+import { active, anyReached, removeLane, run, tryPresent, width } from "./block";
 import { Failure, plan, Row, Slot } from "./layout";
 import { ENTRY_BYTES, LANE_BYTES, VECTOR_BYTES } from "./vectors";
 
@@ -27,45 +27,55 @@ export function setOutput(
 
 export function openOutput(lane: usize, member: usize): void {
   store<usize>(lane, member, Slot.member);
-  store<usize>(lane, 0, Slot.outputIndex);
+  store<usize>(lane, values + member * memberBytes, Slot.outputAddress);
+  store<usize>(lane, 0, Slot.outputOffset);
   store<f64>(lane, load<f64>(times), Slot.nextOutput);
   store<usize>(lane, Failure.none, Slot.failure);
 }
 
-/** Writes the quantities at the trial states, for the lanes that are due, and moves those to their next time. */
-export function record(): void {
+/**
+ * Writes the quantities at the trial states, for the lanes that are due, and moves those to their next time.
+ * Says whether some lane's next time is still within its time in the `reach` slot.
+ */
+export function record(reach: usize): bool {
   run(plan.observeCode());
   const quantities = plan.quantitySlots();
   const stride = seriesBytes;
+  const firstTime = times;
+  let isMoreDue = 0;
   for (let lane: usize = 0, end = active; lane < end; lane += LANE_BYTES) {
     if (load<u32>(lane, Slot.due) === 0) continue;
-    const offset = load<usize>(lane, Slot.outputIndex);
-    let to = values + load<usize>(lane, Slot.member) * memberBytes + offset;
+    const offset = load<usize>(lane, Slot.outputOffset);
+    let to = load<usize>(lane, Slot.outputAddress) + offset;
     for (let entry = quantities; load<usize>(entry) !== 0; entry += ENTRY_BYTES) {
       store<f64>(to, load<f64>(load<usize>(entry) + lane));
       to += stride;
     }
-    store<usize>(lane, offset + LANE_BYTES, Slot.outputIndex);
-    store<f64>(lane, load<f64>(times + offset, LANE_BYTES), Slot.nextOutput);
+    const next = load<f64>(firstTime + offset, LANE_BYTES);
+    store<usize>(lane, offset + LANE_BYTES, Slot.outputOffset);
+    store<f64>(lane, next, Slot.nextOutput);
+    isMoreDue |= <i32>(next <= load<f64>(reach + lane));
   }
+  return isMoreDue !== 0;
 }
 
-/** Records the present for the lanes whose next time is not after it. The trial states must be the present ones. */
+/** Records the present for every requested time that is not after it. */
 export function recordNow(): void {
-  const end = width;
-  copySlot(Slot.time, Slot.now);
-  for (let at: usize = 0; at < end; at += VECTOR_BYTES) {
-    v128.store(at, f64x2.le(v128.load(at, Slot.nextOutput), v128.load(at, Slot.now)), Slot.due);
-  }
-  for (let entry = plan.observedFlowRows(); load<usize>(entry) !== 0; entry += ENTRY_BYTES) {
-    const row = load<usize>(entry);
-    for (let at: usize = 0; at < end; at += VECTOR_BYTES) {
-      const sum = v128.load(row + at, Row.value);
-      v128.store(row + at, sum, Row.trial);
-      v128.store(row + at, v128.andnot(sum, v128.load(at, Slot.due)), Row.value);
+  if (!anyReached(Slot.nextOutput, Slot.now)) return;
+  const flows = plan.observedFlowRows();
+  tryPresent(plan.observedStateRows());
+  do {
+    for (let at: usize = 0, end = width; at < end; at += VECTOR_BYTES) {
+      const due = f64x2.le(v128.load(at, Slot.nextOutput), v128.load(at, Slot.now));
+      v128.store(at, due, Slot.due);
+      v128.store(at, v128.load(at, Slot.now), Slot.time);
+      for (let entry = flows; load<usize>(entry) !== 0; entry += ENTRY_BYTES) {
+        const cell = load<usize>(entry) + at;
+        v128.store(cell, v128.load(cell, Row.value), Row.trial);
+        v128.store(cell, v128.andnot(v128.load(cell, Row.value), due), Row.value);
+      }
     }
-  }
-  record();
+  } while (record(Slot.now));
 }
 
 export function statesAreFinite(lane: usize): bool {
@@ -85,11 +95,11 @@ function areFinite(first: usize, end: usize): bool {
 
 function close(lane: usize): void {
   const member = load<usize>(lane, Slot.member);
-  const first = values + member * memberBytes;
+  const first = load<usize>(lane, Slot.outputAddress);
   const end = first + memberBytes;
   let failure = load<usize>(lane, Slot.failure);
   if (failure !== Failure.none) {
-    const reached = load<usize>(lane, Slot.outputIndex);
+    const reached = load<usize>(lane, Slot.outputOffset);
     for (let series = first; series < end; series += seriesBytes) {
       for (let at = reached; at < seriesBytes; at += LANE_BYTES) store<f64>(series + at, f64.NaN);
     }
@@ -100,9 +110,10 @@ function close(lane: usize): void {
 
 /** Takes out the members that have recorded every time or have failed. */
 export function retireFinished(): void {
+  const complete = seriesBytes;
   for (let lane = active; lane > 0; ) {
     lane -= LANE_BYTES;
-    const isComplete = load<usize>(lane, Slot.outputIndex) === seriesBytes;
+    const isComplete = load<usize>(lane, Slot.outputOffset) === complete;
     if (!isComplete && load<usize>(lane, Slot.failure) === Failure.none) continue;
     close(lane);
     removeLane(lane);
