@@ -8,7 +8,8 @@ import { bandOffset } from "./bands.ts";
 import { calibrate } from "./calibration.ts";
 import { type Design, filterModel, resolveDesign } from "./design.ts";
 import { Dynamics } from "./dynamics.ts";
-import { advanceFilter, type FilterState, startFilter } from "./filter.ts";
+import { advanceFilter } from "./filter.ts";
+import { type FilterState, startFilter } from "./filter-state.ts";
 import { advanceForecast, type ForecastState, forecastSteps, startForecast } from "./forecast.ts";
 import { checkLikelihood } from "./likelihood.ts";
 import { assembleResult } from "./result.ts";
@@ -48,7 +49,7 @@ function checkState(
       ({ values, coordinates }) =>
         values instanceof Float32Array && coordinates.length === input.particles * priors.length,
     ) &&
-    (!filter || (filter.weights instanceof Float64Array && filter.weights.length === input.particles)) &&
+    (!filter || filter.weights.length + filter.working.length === input.particles) &&
     (!filter?.kernel || filter.kernel.mean.length === priors.length) &&
     (structure?.infected.length ?? 0) <= model.states.length;
   if (!fits) throw new RangeError("The state's sizes are not the input's.");

@@ -6,6 +6,8 @@ import { resolveSetup } from "../calibration/setup.ts";
 import { dayFromIso, isoFromDay } from "../series/calendar.ts";
 import { mapResult } from "../steps/combinators.ts";
 import type { Computation } from "../steps/computation.ts";
+import { filterModel } from "./design.ts";
+import { findStructure } from "./structure.ts";
 import type { Timeline } from "./timeline.ts";
 import type { AssimilationInput, Calibrated, CalibrationStage } from "./types.ts";
 
@@ -25,6 +27,22 @@ export function calibrationEnd(input: AssimilationInput, { startDay, series, spa
   );
 }
 
+/**
+ * Transmission, the ratios between series and the initial size. An opening window cannot tell the rest of a
+ * model's usual choice, such as the share reported, and a chance value of that would ruin all that follows.
+ */
+function usualFit(input: AssimilationInput, timeline: Timeline): string[] {
+  const model = filterModel(input, timeline);
+  const { transmission, ratios, seeding } = findStructure(model, timeline);
+  const nameOf = (index: number): string => model.parameters[index].name;
+  return [
+    ...new Set([
+      ...[...transmission, ...ratios].map(nameOf),
+      ...seeding.map(nameOf).filter((name) => model.defaultFit.includes(name)),
+    ]),
+  ];
+}
+
 export function calibrate(input: AssimilationInput, timeline: Timeline): Computation<Calibrated> {
   const { model, parameters, population, curves, seed } = input;
   const trainTo = calibrationEnd(input, timeline);
@@ -37,6 +55,7 @@ export function calibrate(input: AssimilationInput, timeline: Timeline): Computa
   const start = isoFromDay(timeline.startDay);
   const request = {
     ...stageOf(input),
+    fit: stageOf(input).fit ?? usualFit(input, timeline),
     model,
     parameters,
     population,

@@ -1,15 +1,15 @@
 /** A cloud of particles, which is worked on a span at a time. Particle p of column c is at `c * count + p`. */
 
 import { Random } from "../math/random.ts";
-import { copyAncestors } from "../methods/particles/weights.ts";
 import type { Budget } from "../steps/computation.ts";
 import type { Design } from "./design.ts";
 
+/** Single precision halves a checkpoint, and is far finer than the noise. */
 export interface Cloud {
-  /** The design's columns. Single precision halves a checkpoint, and is far finer than the state noise. */
+  /** The design's columns. */
   values: Float32Array;
   /** A column for each prior. */
-  coordinates: Float64Array;
+  coordinates: Float32Array;
 }
 
 /** The particles from `from` up to `to`. */
@@ -19,7 +19,7 @@ export interface Span {
 }
 
 /** Particles that share a random stream. Spans are whole groups, so the cuts between them cannot matter. */
-const GROUP = 32;
+export const GROUP = 32;
 export const LONGEST_SPAN = 16 * GROUP;
 
 /** The next particles that the budget allows. */
@@ -37,20 +37,24 @@ export function forEachGroup(span: Span, keys: number[], visit: (group: Span, ra
 
 /** A cloud with only the columns that are carried from step to step, or with all of them. */
 export function resized({ input, columns }: Design, cloud: Cloud, extent: "carried" | "whole"): Cloud {
-  const values = new Float32Array(input.particles * (extent === "whole" ? columns.count : columns.outputs));
-  values.set(cloud.values.subarray(0, input.particles * columns.outputs));
+  const values = new Float32Array(input.particles * (extent === "whole" ? columns.count : columns.carried));
+  values.set(cloud.values.subarray(0, input.particles * columns.carried));
   return { values, coordinates: cloud.coordinates };
 }
 
-/** The children of `ancestors`, with room for every column. */
-export function descendants({ input, columns }: Design, cloud: Cloud, ancestors: Int32Array): Cloud {
-  const count = input.particles;
-  const values = new Float32Array(count * columns.count);
-  const parents = cloud.values;
-  for (let offset = 0; offset < count * columns.outputs; offset += count) {
-    for (let child = 0; child < count; child++) values[offset + child] = parents[offset + ancestors[child]];
+function inherited(parents: Float32Array, ancestors: Int32Array, columns: number): Float32Array {
+  const count = ancestors.length;
+  const children = new Float32Array(count * columns);
+  for (let offset = 0; offset < parents.length; offset += count) {
+    for (let child = 0; child < count; child++) children[offset + child] = parents[offset + ancestors[child]];
   }
-  const coordinates = new Float64Array(cloud.coordinates.length);
-  copyAncestors(cloud.coordinates, ancestors, coordinates);
-  return { values, coordinates };
+  return children;
+}
+
+/** The children of `ancestors`, with room for every column. */
+export function descendants({ columns, priors }: Design, cloud: Cloud, ancestors: Int32Array): Cloud {
+  return {
+    values: inherited(cloud.values, ancestors, columns.count),
+    coordinates: inherited(cloud.coordinates, ancestors, priors.length),
+  };
 }

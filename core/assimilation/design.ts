@@ -12,14 +12,15 @@ import type { AssimilationInput, Calibrated } from "./types.ts";
 
 /**
  * Where each quantity is kept. A cloud's columns are the model's states, each series' value over its own step,
- * each series' running total if totals are compared, the outputs that are not observed, and Rt. The last two
- * kinds are only there to be summarised.
+ * each series' running total if totals are compared, the outputs that are not observed, and Rt.
  */
 export interface Columns {
   values: number;
   /** Equal to `values` unless totals are compared. */
   compared: number;
   outputs: number;
+  /** How many of the first columns outlast a step. */
+  carried: number;
   rt: number;
   count: number;
 }
@@ -31,7 +32,7 @@ export interface Design {
   structure: Structure;
   priors: Prior[];
   likelihood: LikelihoodSettings;
-  /** The outputs without data. */
+  /** The outputs without data, except those that only read a state. */
   hidden: Output[];
   columns: Columns;
   /** The daily relative sd of each state that has one. Absent when the noise is adaptive. */
@@ -76,8 +77,7 @@ function isScaled(input: AssimilationInput, model: Model, { seeding }: Structure
 const MOST_CLOUD_BYTES = LIMITS.checkpointBytes / 3;
 
 function checkSize({ input, columns, priors }: Design): void {
-  const bytesEach =
-    Float32Array.BYTES_PER_ELEMENT * columns.count + Float64Array.BYTES_PER_ELEMENT * priors.length;
+  const bytesEach = Float32Array.BYTES_PER_ELEMENT * (columns.count + priors.length);
   const most = Math.floor(MOST_CLOUD_BYTES / bytesEach);
   if (input.particles <= most) return;
   const message = `With this model a checkpoint holds at most ${most} particles, not ${input.particles}. Use fewer, or track fewer parameters.`;
@@ -96,7 +96,11 @@ export function resolveDesign(
     .map(({ name }) => name)
     .filter((name) => Object.hasOwn(calibrated?.estimate ?? {}, name));
   const priors = resolvePriors(model, input.fit, structure, estimated);
-  const hidden = model.outputs.filter((_, index) => !series.some(({ output }) => output === index));
+  const hidden = model.outputs.filter(
+    ({ kind, state }, index) =>
+      !(kind === "level" && state) && !series.some(({ output }) => output === index),
+  );
+  const sumsOverSteps = series.some(({ kind, spacing }) => kind === "total" || spacing > timeline.spacing);
   const values = model.states.length;
   const compared = values + (series.some(({ kind }) => kind === "total") ? series.length : 0);
   const outputs = compared + series.length;
@@ -109,7 +113,14 @@ export function resolveDesign(
     priors,
     likelihood: likelihoodSettings(input.likelihood),
     hidden,
-    columns: { values, compared, outputs, rt, count: rt + Number(model.hasReproductionNumber) },
+    columns: {
+      values,
+      compared,
+      outputs,
+      carried: sumsOverSteps ? outputs : values,
+      rt,
+      count: rt + Number(model.hasReproductionNumber),
+    },
     fixedNoise: fixedNoise(input, model, structure),
     isScaled: isScaled(input, model, structure, priors),
   };

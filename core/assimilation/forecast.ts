@@ -12,7 +12,7 @@ import { type Cloud, descendants, forEachGroup, nextSpan } from "./cloud.ts";
 import type { Design } from "./design.ts";
 import { disturb, disturbanceWork } from "./disturbance.ts";
 import type { Dynamics } from "./dynamics.ts";
-import type { FilterState } from "./filter.ts";
+import type { FilterState } from "./filter-state.ts";
 import { reporterOf } from "./likelihood.ts";
 import { STREAM } from "./streams.ts";
 import { isOnGrid, type Timeline, timeOfStep } from "./timeline.ts";
@@ -56,7 +56,7 @@ export function startForecast(design: Design, filter: FilterState): ForecastStat
   const steps = forecastSteps(input, timeline);
   const ancestors = new Int32Array(input.particles);
   resampleSystematically(
-    filter.weights,
+    new Float64Array(filter.weights),
     new Random(input.seed, STREAM.forecastResampling, filter.step).uniform(),
     ancestors,
   );

@@ -5,8 +5,8 @@ import { type Note, note, warning } from "../base/notes.ts";
 import { formatNumber } from "../base/tables.ts";
 import { minimum } from "../math/summary.ts";
 import type { Design } from "./design.ts";
-import type { FilterState } from "./filter.ts";
-import { coordinateOf, type Prior } from "./priors.ts";
+import type { FilterState } from "./filter-state.ts";
+import { coordinateOf, type Prior, valueAt } from "./priors.ts";
 import { dateOfStep } from "./timeline.ts";
 import type { Band, Calibrated, Course } from "./types.ts";
 
@@ -20,6 +20,8 @@ const UNLEARNT_SHARE = 0.7;
 const DEGENERATE_SHARE = 0.002;
 const FEWEST_OBSERVED_DAYS = 14;
 const DEPLETED_SHARE = 0.02;
+/** A drifting parameter within this share of an end of its range is pressed against it. */
+const NEAR_LIMIT = 0.3;
 
 export function isCollapse(sampleSize: number, particles: number): boolean {
   return sampleSize < Math.max(FEWEST_EFFECTIVE, LEAST_EFFECTIVE_SHARE * particles);
@@ -125,8 +127,25 @@ function collapseNotes({ input, timeline }: Design, { sampleSizes }: FilterState
   return [warning("filter-collapsed", message)];
 }
 
-function parameterNotes(prior: Prior, { lower, upper }: Band): Note[] {
-  if (prior.drift > 0) return [];
+function flatteningNotes({ flattened }: FilterState): Note[] {
+  if (flattened === 0) return [];
+  const message = `At ${flattened} of the steps the data lay so far from the prediction that they were given less weight, to keep the cloud from collapsing. The filter lags the data there.`;
+  return [note("likelihood-flattened", message)];
+}
+
+function driftNotes(prior: Prior, medians: number[]): Note[] {
+  const value = medians[medians.length - 1];
+  const ends = [prior.lowest, prior.highest].map((end) => valueAt(prior, end));
+  if (
+    ends.every((end) => Math.abs(value - end) > NEAR_LIMIT * Math.min(Math.abs(end), (ends[1] - ends[0]) / 2))
+  )
+    return [];
+  const message = `${quote(prior.name)} has drifted to ${formatNumber(value)}, near the end of its range (${ends.map(formatNumber).join(" to ")}). The model may be unable to follow the data, and then its Rt and forecast are wrong. Try another model or other fixed parameters.`;
+  return [warning("drift-at-limit", message)];
+}
+
+function parameterNotes(prior: Prior, { lower, median, upper }: Band): Note[] {
+  if (prior.drift > 0) return driftNotes(prior, median);
   const width = coordinateOf(prior, upper.at(-1) ?? 0) - coordinateOf(prior, lower.at(-1) ?? 0);
   const kept = width / (BAND_SDS * prior.sd);
   if (kept > UNLEARNT_SHARE) {
@@ -160,6 +179,7 @@ export function healthNotes(design: Design, filter: FilterState, { parameters, s
   const message = `The state ${quote(reservoir)} is all but used up, so the model can only forecast a decline. If the outbreak is not over, the population is too small, or immunity wanes.`;
   return [
     ...collapseNotes(design, filter),
+    ...flatteningNotes(filter),
     ...lost,
     ...priors.flatMap((prior) => parameterNotes(prior, parameters[prior.name])),
     ...(isDepleted ? [warning("susceptible-depleted", message)] : []),

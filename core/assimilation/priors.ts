@@ -34,7 +34,7 @@ export interface Prior extends Mapping {
   highest: number;
 }
 
-const TRANSMISSION_DRIFT = 0.04;
+const TRANSMISSION_DRIFT = 0.05;
 const RATIO_DRIFT = 0.04;
 /** The sd of a coordinate about a guessed value, about one that may be far out, and about an estimate. */
 const GUESS_SD = 0.5;
@@ -162,7 +162,8 @@ export function resolvePriors(
   estimated: readonly string[],
 ): Prior[] {
   const usual = [...structure.transmission, ...structure.ratios].map((index) => model.parameters[index].name);
-  return [...requestedPriors(model, fit ?? [...usual, ...estimated])].map(([index, request]) => {
+  const lasting = estimated.filter((name) => !structure.seeding.includes(parameterIndex(model, name, "fit")));
+  return [...requestedPriors(model, fit ?? [...usual, ...lasting])].map(([index, request]) => {
     const parameter = model.parameters[index];
     return resolvePrior(parameter, index, request, structure, estimated.includes(parameter.name));
   });

@@ -3,11 +3,12 @@
 import { valueAtTime } from "../calibration/observations.ts";
 import type { ForecastPoint } from "../forecast/types.ts";
 import { log, pow } from "../math/elementary.ts";
+import type { Output } from "../models/types.ts";
 import { isoFromDay } from "../series/calendar.ts";
 import type { Step } from "../series/types.ts";
 import { bandOffset } from "./bands.ts";
 import type { Design } from "./design.ts";
-import type { FilterState } from "./filter.ts";
+import type { FilterState } from "./filter-state.ts";
 import { type ForecastState, forecastSteps, levelsOf, reportOffset } from "./forecast.ts";
 import { assumptionNotes, healthNotes, isCollapse } from "./notes.ts";
 import { dateOfStep, isOnGrid, timeOfStep } from "./timeline.ts";
@@ -40,14 +41,20 @@ function bandOf(design: Design, { table, steps }: Stretch, band: number): Band {
 
 function courseOf(design: Design, stretch: Stretch): Course {
   const { model, timeline, columns, hidden, priors } = design;
+  const unobserved = model.outputs.filter(
+    (_, index) => !timeline.series.some(({ output }) => output === index),
+  );
+  const columnOf = (output: Output): number =>
+    hidden.includes(output)
+      ? columns.outputs + hidden.indexOf(output)
+      : model.states.indexOf(output.state ?? "");
   const bands = (names: string[], first: number): Record<string, Band> =>
     Object.fromEntries(names.map((name, at) => [name, bandOf(design, stretch, first + at)]));
   return {
     dates: stretch.steps.map((step) => dateOfStep(timeline, step)),
     states: bands(model.states, 0),
-    outputs: bands(
-      hidden.map(({ name }) => name),
-      columns.outputs,
+    outputs: Object.fromEntries(
+      unobserved.map((output) => [output.name, bandOf(design, stretch, columnOf(output))]),
     ),
     parameters: bands(
       priors.map(({ name }) => name),

@@ -24,7 +24,7 @@ export interface Structure {
   yields: number[];
   /** The parameters that most raise growth, at the start and in the long run. */
   transmission: number[];
-  /** For each series after the first, the parameter that most raises it against the first. */
+  /** For each series but the largest, the parameter that most raises it against the largest. */
   ratios: number[];
   /** The parameters that change the initial number infected. */
   seeding: number[];
@@ -145,9 +145,11 @@ export function findStructure(model: Model, { series, origin }: Timeline): Struc
     ),
   );
   const ratios: number[] = [];
-  for (let other = 1; other < series.length; other++) {
+  const values = early.subarray(stateCount, width);
+  const largest = values.indexOf(maximum(values));
+  for (const other of [...series.keys()].filter((at) => at !== largest)) {
     const ratio = (member: number): number =>
-      early[member * width + stateCount + other] / early[member * width + stateCount];
+      early[member * width + stateCount + other] / early[member * width + stateCount + largest];
     ratios.push(
       ...strongest(model, elasticities(ratio), (_, index) => ![...transmission, ...ratios].includes(index)),
     );

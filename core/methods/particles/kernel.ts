@@ -62,22 +62,15 @@ export function shrinkToMean({ shrinkage, mean }: LiuWestKernel, cloud: Float64A
   }
 }
 
-/** Adds the kernel's noise, in place, to every particle or to those from `from` up to `to`. */
-export function addKernelNoise(
-  { mean, factor }: LiuWestKernel,
-  cloud: Float64Array,
-  random: Random,
-  from: number = 0,
-  to: number = cloud.length / mean.length,
-): void {
+/** Adds the kernel's noise to every particle, in place. */
+export function addKernelNoise({ mean, factor }: LiuWestKernel, cloud: Float64Array, random: Random): void {
   const size = mean.length;
   const count = cloud.length / size;
   for (let column = 0; column < size; column++) {
-    for (let particle = from; particle < to; particle++) {
+    for (let particle = 0; particle < count; particle++) {
       const draw = random.normal();
-      for (let row = column; row < size; row++) {
+      for (let row = column; row < size; row++)
         cloud[row * count + particle] += factor[row * size + column] * draw;
-      }
     }
   }
 }
