@@ -90,6 +90,9 @@ export function buildStructure(
     bounds: list.sources.map(({ name, bounds }) => {
       const field = `model.parameters.${name}.bounds`;
       const nodes = bounds?.map((bound) => equations.scope.lowerWithin(Tier.time, bound, field));
+      const [low = -Infinity, high = Infinity] = nodes?.map((node) => graph.literalValue(node)) ?? [];
+      if (!(low <= high))
+        throw modelError("bad-bounds", field, "give the lowest value and then the highest.");
       return nodes && graph.at(equations.startTime, nodes);
     }),
     shared: {
