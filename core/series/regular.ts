@@ -5,17 +5,59 @@ import { LIMITS } from "../base/limits.ts";
 import { DAYS_PER_WEEK, dayFromIso, daysPerStep, isoFromDay } from "./calendar.ts";
 import type { Point, RegularSeries, Step } from "./types.ts";
 
-/** `days` is sorted and distinct. Gaps are allowed, but the commonest spacing must be a day or a week. */
-function inferStep(days: readonly number[], field: string): Step {
+const SHORTEST_MONTH = 28;
+/** Daily data may lack many dates, but at least this share of them follow the one before. */
+const LEAST_CONSECUTIVE = 1 / 3;
+
+/** `days` is sorted and distinct. Gaps are allowed, but the usual spacing must be a day or a week. */
+export function inferStep(days: readonly number[], subject: string, field?: string): Step {
   const gaps = days.slice(1).map((day, index) => day - days[index]);
-  if (gaps.length === 0) return "day";
-  if (gaps.every((gap) => gap % DAYS_PER_WEEK === 0) && gaps.includes(DAYS_PER_WEEK)) return "week";
-  if (gaps.filter((gap) => gap === 1).length * 2 >= gaps.length) return "day";
+  const share = (test: (gap: number) => boolean): number => gaps.filter(test).length / gaps.length;
+  if (gaps.length === 0 || share((gap) => gap === 1) >= LEAST_CONSECUTIVE) return "day";
+  // A date that is off the weekly grid is then reported by name.
+  if (gaps.includes(DAYS_PER_WEEK) && share((gap) => gap % DAYS_PER_WEEK === 0) > 1 / 2) return "week";
+  if (share((gap) => gap >= SHORTEST_MONTH && gap <= SHORTEST_MONTH + 3) > 1 / 2) {
+    throw new InputError(
+      "monthly-data",
+      `The dates of ${subject} are monthly. Only daily and weekly counts can be read.`,
+      { field },
+    );
+  }
+  const odd = Math.max(
+    0,
+    gaps.findIndex((gap) => gap !== 1 && gap !== DAYS_PER_WEEK),
+  );
   throw new InputError(
     "irregular-dates",
-    `The dates of ${field} are neither daily nor weekly. Give one point per day or per week, or set step to say which is meant.`,
+    `The dates of ${subject} are irregular, neither daily nor weekly: ${isoFromDay(days[odd])} is followed by ${isoFromDay(days[odd + 1])}. Give one value per day or per week, or set step to say which is meant.`,
     { field },
   );
+}
+
+/** `days` is sorted and distinct; a date that it leaves out is missing. */
+export function layOnGrid(
+  days: readonly number[],
+  valueOn: (day: number) => number | null | undefined,
+  step: Step,
+  subject: string,
+  field?: string,
+): RegularSeries {
+  const [firstDay, lastDay] = [days[0], days[days.length - 1]];
+  const spacing = daysPerStep(step);
+  const length = Math.floor((lastDay - firstDay) / spacing) + 1;
+  if (length > LIMITS.points) {
+    const message = `The dates of ${subject} span ${length} ${step}s, from ${isoFromDay(firstDay)} to ${isoFromDay(lastDay)}; the limit is ${LIMITS.points}. Check those dates, or keep a part with from and to.`;
+    throw new InputError("too-many-points", message, { field, status: 413 });
+  }
+  const values = new Float64Array(length).fill(Number.NaN);
+  for (const day of days) {
+    if ((day - firstDay) % spacing !== 0) {
+      const message = `The dates of ${subject} are weekly but irregular: ${isoFromDay(day)} is not a whole number of weeks after ${isoFromDay(firstDay)}. Date every week by the same weekday, or keep a part with from and to.`;
+      throw new InputError("irregular-dates", message, { field });
+    }
+    values[(day - firstDay) / spacing] = valueOn(day) ?? Number.NaN;
+  }
+  return { step, firstDay, values };
 }
 
 /** Lays points in any order on their grid; a date left out is missing. `field` names them in errors. */
@@ -30,22 +72,7 @@ export function toRegular(points: readonly Point[], step?: Step, field = "series
     valueByDay.set(day, value);
   }
   const days = [...valueByDay.keys()].sort((a, b) => a - b);
-  const resolvedStep = step ?? inferStep(days, field);
-  const spacing = daysPerStep(resolvedStep);
-  const length = Math.floor((days[days.length - 1] - days[0]) / spacing) + 1;
-  if (length > LIMITS.points) {
-    const message = `${field} spans ${length} ${resolvedStep}s; the limit is ${LIMITS.points}. Check its first and last dates, or keep a part with from and to.`;
-    throw new InputError("too-many-points", message, { field, status: 413 });
-  }
-  const values = new Float64Array(length).fill(Number.NaN);
-  for (const day of days) {
-    if ((day - days[0]) % spacing !== 0) {
-      const message = `${field} is weekly, but ${isoFromDay(day)} is not a whole number of weeks after ${isoFromDay(days[0])}. Date every week by the same weekday.`;
-      throw new InputError("irregular-dates", message, { field });
-    }
-    values[(day - days[0]) / spacing] = valueByDay.get(day) ?? Number.NaN;
-  }
-  return { step: resolvedStep, firstDay: days[0], values };
+  return layOnGrid(days, (day) => valueByDay.get(day), step ?? inferStep(days, field, field), field, field);
 }
 
 /** The day number of the value at `index`, which may lie beyond either end. */

@@ -2,6 +2,13 @@ import type { Note } from "../base/notes.ts";
 
 export type Step = "day" | "week";
 
+export type DateOrder = "dmy" | "mdy" | "ymd";
+
+/** ISO weeks run from Monday to Sunday, MMWR weeks from Sunday to Saturday. */
+export type WeekSystem = "iso" | "mmwr";
+
+export type DecimalMark = "point" | "comma";
+
 export interface Point {
   /** ISO date. A week is dated by its last day. */
   date: string;
@@ -45,11 +52,14 @@ export interface SeriesOptions {
   location?: string;
   column?: string;
   dateColumn?: string;
-  /** Each is `column=value`. */
+  /** Each is `column=value`; `column=*` adds up the rows of every value. */
   filter?: string | string[];
   cumulative?: boolean;
-  dateOrder?: "dmy" | "mdy" | "ymd";
-  weekSystem?: "iso" | "mmwr";
+  dateOrder?: DateOrder;
+  weekSystem?: WeekSystem;
+  decimalMark?: DecimalMark;
+  /** A workbook's sheet, or a file in a zip archive. */
+  sheet?: string;
   from?: string;
   to?: string;
 }

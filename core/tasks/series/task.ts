@@ -1,12 +1,11 @@
 import * as z from "zod";
-import { toCsv, toTextTable } from "../../base/tables.ts";
-import { readSeries } from "../../series/read.ts";
 import { toPoints, toRegular } from "../../series/regular.ts";
 import type { SeriesResult } from "../../series/types.ts";
 import { once } from "../../steps/combinators.ts";
 import { defineTask } from "../engine/contract.ts";
 import { notesSchema, pointSchema, seriesOptionsSchema, stepSchema } from "../schemas.ts";
-import { seriesFields } from "./file.ts";
+import { readForTask, seriesFields } from "./file.ts";
+import { seriesViews } from "./views.ts";
 
 const WORK_PER_POINT = 1;
 const { column, dateColumn, location } = seriesOptionsSchema.shape;
@@ -32,8 +31,8 @@ export const seriesTask = defineTask({
       { date: "2024-01-27", value: 251 },
     ],
   }),
-  async readFile(file, options) {
-    const { points, step, column, dateColumn, location, notes } = await readSeries(file, options);
+  async readFile(file, options, fields) {
+    const { points, step, column, dateColumn, location, notes } = await readForTask(file, options, fields);
     return { fields: { series: points, step, column, dateColumn, location }, notes };
   },
   plan: ({ series, step, ...source }) =>
@@ -41,17 +40,5 @@ export const seriesTask = defineTask({
       const regular = toRegular(series, step);
       return { step: regular.step, points: toPoints(regular), ...source, notes: [] };
     }),
-  views: {
-    text: ({ points }) =>
-      toTextTable(
-        ["date", "value"],
-        points.map(({ date, value }) => [date, value]),
-      ),
-    csv: ({ points }) =>
-      toCsv(
-        ["date", "value"],
-        points.map(({ date, value }) => [date, value]),
-      ),
-    charts: {},
-  },
+  views: seriesViews,
 });

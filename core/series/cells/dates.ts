@@ -1,0 +1,147 @@
+/** One cell as a date. A time of day and a zone are dropped: the date counts as it is written. */
+
+import { dayFromIso, dayFromParts } from "../calendar.ts";
+import type { DateOrder } from "../types.ts";
+import { fold, plainForm } from "./text.ts";
+
+/** Three numbers whose order only the whole column can tell. */
+export interface UnorderedDate {
+  parts: [string, string, string];
+  separator: string;
+}
+
+/** A day number, which is NaN for a date that does not exist, or an unordered date. */
+export type WrittenDate = number | UnorderedDate;
+
+const ISO_LENGTH = 10;
+const LONGEST_DATE = 80;
+/** Two-digit years below this are in the 2000s. */
+const CENTURY_PIVOT = 69;
+const SECONDS_PER_DAY = 86_400;
+/** The spreadsheet serial number of 1970-01-01. */
+export const SERIAL_OF_EPOCH = 25_569;
+/** Bare numbers are taken for dates only between 1970 and 2100. */
+const LAST_PLAUSIBLE_DAY = 47_482;
+/** Seconds since 1970 pass this in 1973, and so do thousands of milliseconds. */
+const SMALLEST_TIMESTAMP = 1e8;
+
+/** In English, French, German, Spanish, Portuguese, Italian and Dutch, in full or shortened. */
+const MONTH_NAMES = [
+  "january janvier januar janner enero janeiro gennaio januari",
+  "february fevrier februar febrero fevereiro febbraio februari",
+  "march mars marz maerz mrz marzo marco maart mrt",
+  "april avril abril aprile",
+  "may mai mayo maio maggio mei",
+  "june juin juni junio junho giugno",
+  "july juillet juli julio julho luglio",
+  "august aout agosto augustus",
+  "september septembre septiembre setiembre setembro settembre",
+  "october octobre oktober octubre outubro ottobre",
+  "november novembre noviembre novembro",
+  "december decembre dezember diciembre dezembro dicembre",
+].map((names) => ` ${names}`);
+
+const TIME = /(t|[ ,:_]+(at |a |um )?)\d{1,2}[:h]\d\d.*$|(?<=\d{8})t\d{4,6}z?$|z$/;
+const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /;
+/** R and ArcGIS put `X` or `_` ahead of a heading that starts with a digit. */
+const THREE_NUMBERS =
+  /^x?(\d{1,4}) ?([-/. 年년]) ?(\d{1,2}) ?[-/. 月월] ?(\d{1,4})[日일]?( ?\(.{1,9}\)| [a-z]{3,9})?$/;
+const ISO_RANGE = /^\d{4}-\d\d-\d\d ?(?:[-–/_]|to|au|bis) ?(\d{4}-\d\d-\d\d)$/;
+const DAY_MONTH_YEAR =
+  /^(?:[a-z-]+\.?,? )?(\d{1,2})(?:st|nd|rd|th|er|o)?[-/. ]*(?:de |of )?([a-z]{3,10})[-/., ]*(?:del? )?(\d{4}|\d\d)$/;
+const MONTH_DAY_YEAR = /^([a-z]{3,10})[-/. ]*(\d{1,2})(?:st|nd|rd|th)?[-/., ]+(\d{4}|\d\d)$/;
+const YEAR_MONTH_DAY = /^(\d{4})[-/. ]*([a-z]{3,10})[-/. ]*(\d{1,2})$/;
+
+/** 1 to 12, or NaN if the folded name is not the start of exactly one month's name. */
+export function monthNumber(name: string): number {
+  const first = MONTH_NAMES.findIndex((names) => names.includes(` ${name}`));
+  const last = MONTH_NAMES.findLastIndex((names) => names.includes(` ${name}`));
+  return name.length >= 3 && first >= 0 && first === last ? first + 1 : Number.NaN;
+}
+
+function dayFromTexts(year: string, month: number, dayOfMonth: string): number {
+  const century = year.length !== 2 ? 0 : Number(year) < CENTURY_PIVOT ? 2000 : 1900;
+  return dayFromParts(century + Number(year), month, Number(dayOfMonth));
+}
+
+export function dayInOrder({ parts: [first, second, third] }: UnorderedDate, order: DateOrder): number {
+  if (order === "ymd") return dayFromTexts(first, Number(second), third);
+  return order === "dmy"
+    ? dayFromTexts(third, Number(second), first)
+    : dayFromTexts(third, Number(first), second);
+}
+
+function parseNamedMonth(text: string): number | undefined {
+  const dated = (year: string, name: string, dayOfMonth: string): number | undefined =>
+    Number.isNaN(monthNumber(name)) ? undefined : dayFromTexts(year, monthNumber(name), dayOfMonth);
+  let match = DAY_MONTH_YEAR.exec(text);
+  if (match) return dated(match[3], match[2], match[1]);
+  match = MONTH_DAY_YEAR.exec(text);
+  if (match) return dated(match[3], match[1], match[2]);
+  match = YEAR_MONTH_DAY.exec(text);
+  return match ? dated(match[1], match[2], match[3]) : undefined;
+}
+
+/** Whether the cell gives a period by its first and last dates. `parseDate` reads it as the last. */
+export function isDateRange(text: string): boolean {
+  return ISO_RANGE.test(text);
+}
+
+/** Undefined if the text does not have the form of a date. Bare numbers are left to `parseDateNumber`. */
+export function parseDate(text: string): WrittenDate | undefined {
+  if (text.length === ISO_LENGTH || text[ISO_LENGTH] === "T") {
+    const day = dayFromIso(text.slice(0, ISO_LENGTH));
+    if (!Number.isNaN(day)) return day;
+  }
+  if (text.length < "1/1/20".length || text.length > LONGEST_DATE || !/\p{Nd}/u.test(text)) return undefined;
+  const range = ISO_RANGE.exec(text);
+  if (range) return dayFromIso(range[1]);
+  const date = fold(plainForm(text))
+    .normalize("NFC")
+    .replace(/^'/, "")
+    .replace(TIME, "")
+    .replace(WEEKDAY, "");
+  const match = THREE_NUMBERS.exec(date);
+  if (!match) return /^\d{8}t/i.test(text) ? parseDateNumber(date) : parseNamedMonth(date);
+  const [, first, separator, second, third] = match;
+  if (first.length === 4 && third.length <= 2) return dayFromTexts(first, Number(second), third);
+  const endsInYear = first.length <= 2 && (third.length === 2 || third.length === 4);
+  return endsInYear ? { parts: [first, second, third], separator } : undefined;
+}
+
+/** Seconds since 1970, if the number is a plausible timestamp in seconds or milliseconds. */
+export function timestampSeconds(value: number): number | undefined {
+  return [value, value / 1000].find(
+    (seconds) => seconds >= SMALLEST_TIMESTAMP && seconds < LAST_PLAUSIBLE_DAY * SECONDS_PER_DAY,
+  );
+}
+
+/** A bare number as a date: compact digits, a spreadsheet's serial number, or a Unix timestamp. */
+export function parseDateNumber(text: string): WrittenDate | undefined {
+  const whole = /^(\d+)(?:[.,]\d+)?$/.exec(text)?.[1];
+  if (whole === undefined) return undefined;
+  if (whole.length === 8 && /^(19|20)\d\d(0\d|1[0-2])/.test(whole)) {
+    return dayFromTexts(whole.slice(0, 4), Number(whole.slice(4, 6)), whole.slice(6));
+  }
+  const yearLast = /^([0-3]?\d)([0-3]\d)((?:19|20)\d\d)$/.exec(whole);
+  if (yearLast) return { parts: [yearLast[1], yearLast[2], yearLast[3]], separator: "" };
+  const day = Number(whole) - SERIAL_OF_EPOCH;
+  if (day >= 0 && day < LAST_PLAUSIBLE_DAY) return day;
+  const seconds = timestampSeconds(Number(whole));
+  return seconds === undefined ? undefined : Math.floor(seconds / SECONDS_PER_DAY);
+}
+
+/** Whether the cell is an instant in UTC on a late hour, as midnight in a zone east of Greenwich would be. */
+export function isLateInUtc(text: string): boolean {
+  const seconds = timestampSeconds(Number(text));
+  if (seconds !== undefined) return seconds % 1800 === 0 && seconds % SECONDS_PER_DAY > SECONDS_PER_DAY / 2;
+  return /[T ](1[3-9]|2[0-3]):[03]0:00(\.0+)?(Z|\+00(:?00)?)$/.test(text);
+}
+
+/** Whether the cell names a month, such as `2024-03` or `Mar 2024`. */
+export function isMonth(text: string): boolean {
+  const folded = fold(text);
+  if (/^(19|20)\d\d ?[-/.m]?(0?[1-9]|1[0-2])$|^(0?[1-9]|1[0-2])[-/.](19|20)\d\d$/.test(folded)) return true;
+  const match = /^([a-z]+)[-/. ]+\d{4}$|^\d{4}[-/. ]+([a-z]+)$/.exec(folded);
+  return match !== null && !Number.isNaN(monthNumber(match[1] ?? match[2]));
+}

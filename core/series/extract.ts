@@ -1,0 +1,67 @@
+/** One series from rows that are already chosen. */
+
+import { distinctNotes, type Note } from "../base/notes.ts";
+import { wordsOf } from "./cells/text.ts";
+import { type Field, withRole } from "./layout/fields.ts";
+import type { Layout } from "./layout/layout.ts";
+import { toPoints } from "./regular.ts";
+import { findParts } from "./rows/parts.ts";
+import type { Selection } from "./rows/selection.ts";
+import type { ColumnReading, SeriesResult } from "./types.ts";
+import type { Counts } from "./values/counts.ts";
+import { finishSeries, type Quantity } from "./values/finish.ts";
+import { countCases, type Summed, sumParts } from "./values/sum.ts";
+
+/** A heading such as `value` says nothing, but a label beside it, such as "cumulative deaths", may. */
+function wordsFor(layout: Layout, field: Field | undefined, row: number): string {
+  const labels = withRole(layout.fields, "metric").map(({ column }) => wordsOf(column.textAt(row)));
+  return [field?.words ?? "", ...labels].join(" ").trim();
+}
+
+function toResult(
+  layout: Layout,
+  selection: Selection,
+  summed: Summed,
+  quantity: Quantity,
+  chosen: Note[],
+): SeriesResult {
+  const { series, notes } = finishSeries(layout, summed.values, quantity);
+  const { table, axis } = layout;
+  return {
+    step: series.step,
+    points: toPoints(series),
+    ...(quantity.name !== undefined && { column: quantity.name }),
+    ...(axis.source && { dateColumn: axis.source.name }),
+    ...(selection.place && { location: selection.place.name }),
+    notes: distinctNotes([
+      ...table.notes,
+      ...axis.notes,
+      ...chosen,
+      ...selection.notes,
+      ...summed.notes,
+      ...notes,
+    ]),
+  };
+}
+
+export function extractCases(layout: Layout, selection: Selection): SeriesResult {
+  const quantity = { name: layout.axis.source?.name, words: "", cumulative: false };
+  return toResult(layout, selection, countCases(layout, selection.rows), quantity, []);
+}
+
+/** `chosen` says how the column was chosen. */
+export function extractCounts(
+  layout: Layout,
+  selection: Selection,
+  counts: Counts,
+  chosen: Note[] = [],
+  reading: ColumnReading = {},
+): SeriesResult {
+  const parts = findParts(layout, selection, counts);
+  const quantity = {
+    name: counts.field?.name,
+    words: wordsFor(layout, counts.field, parts.groups[0][0]),
+    cumulative: reading.level ? false : layout.options.cumulative,
+  };
+  return toResult(layout, selection, sumParts(layout, parts, counts), quantity, chosen);
+}

@@ -1,0 +1,172 @@
+/** Turns a whole column of dates or weeks into day numbers, settling what single cells leave open. */
+
+import { InputError } from "../../base/errors.ts";
+import { quote } from "../../base/names.ts";
+import { type Note, note, warning } from "../../base/notes.ts";
+import { dayInOrder, isLateInUtc, parseDate, parseDateNumber, type UnorderedDate } from "../cells/dates.ts";
+import { lastDayOfWeek, MOST_WEEKS, type NumberedWeek, weeksInYear } from "../cells/weeks.ts";
+import { choose } from "../refusals.ts";
+import type { DateOrder, SeriesOptions, WeekSystem } from "../types.ts";
+import { HEADING } from "../vocabulary.ts";
+
+export interface Dating {
+  /** One for each text or week given; NaN where it is not a date. */
+  days: number[];
+  notes: Note[];
+}
+
+const ORDER_WORDS: Record<DateOrder, string> = { dmy: "day first", mdy: "month first", ymd: "year first" };
+const SYSTEM_WORDS: Record<WeekSystem, string> = {
+  iso: "ISO weeks (Monday to Sunday)",
+  mmwr: "MMWR weeks (Sunday to Saturday)",
+};
+export const WEEK_SYSTEMS: WeekSystem[] = ["iso", "mmwr"];
+
+function spell({ parts, separator }: UnorderedDate): string {
+  return quote(parts.join(separator));
+}
+
+export function spanOf(days: Iterable<number>): [first: number, last: number] {
+  let [first, last] = [Infinity, -Infinity];
+  for (const day of days) {
+    if (day < first) first = day;
+    if (day > last) last = day;
+  }
+  return [first, last];
+}
+
+function settleOrder(dates: UnorderedDate[], subject: string, notes: Note[]): DateOrder {
+  const read = (order: DateOrder) => {
+    const days = dates.map((date) => dayInOrder(date, order));
+    const [first, last] = spanOf(days);
+    return {
+      order,
+      days,
+      span: last - first,
+      misfits: dates.filter((_, index) => Number.isNaN(days[index])),
+    };
+  };
+  const [dayFirst, monthFirst] = [read("dmy"), read("mdy")];
+  const fitting = [dayFirst, monthFirst].filter(({ misfits }) => misfits.length === 0);
+  if (dates.every(({ parts }) => parts[0].length === 2 && parts[2].length === 2)) {
+    // Most such dates can be read year first, but then they usually scatter over decades.
+    const yearFirst = read("ymd");
+    if (yearFirst.misfits.length === 0 && fitting.every(({ span }) => yearFirst.span < span))
+      fitting.push(yearFirst);
+  }
+  if (fitting.length === 0) {
+    const onlyDayFirst = monthFirst.misfits.find((date) => !Number.isNaN(dayInOrder(date, "dmy")));
+    const onlyMonthFirst = dayFirst.misfits.find((date) => !Number.isNaN(dayInOrder(date, "mdy")));
+    // Otherwise some date fits no order, and is reported with its row.
+    if (!onlyDayFirst || !onlyMonthFirst) return onlyMonthFirst ? "mdy" : "dmy";
+    throw new InputError(
+      "invalid-date",
+      `${subject} mixes day first (${spell(onlyDayFirst)}) with month first (${spell(onlyMonthFirst)}), so no dateOrder fits. Write all dates as YYYY-MM-DD.`,
+    );
+  }
+  const [{ order, days }] = fitting;
+  const open = dates.find((_, index) => fitting.some((other) => other.days[index] !== days[index]));
+  if (!open) return order;
+  if (dates.every(({ parts, separator }) => separator === "." && parts[2].length === 4)) {
+    notes.push(
+      note(
+        "date-order-assumed",
+        `Dates such as ${spell(open)} were read day first, as dates with dots are. If not, set dateOrder.`,
+      ),
+    );
+    return "dmy";
+  }
+  const orders = fitting.map((each) => each.order);
+  const cause = `${subject} is ambiguous: ${spell(open)} and the rest can be read ${orders.map((each) => ORDER_WORDS[each]).join(" or ")}.`;
+  throw choose("ambiguous-date-order", cause, "dateOrder", orders);
+}
+
+/** `subject` starts a sentence, as `Column "date"` does. */
+export function datesFromTexts(
+  texts: readonly string[],
+  subject: string,
+  { dateOrder }: SeriesOptions,
+): Dating {
+  const notes: Note[] = [];
+  const written = texts.map(parseDate);
+  // Among written dates, a bare number is a serial number only if it falls near them.
+  const hasWritten = written.some((date) => date !== undefined);
+  const dates = written.map((date, index) => date ?? parseDateNumber(texts[index]));
+  const unordered = dates.filter((date) => typeof date === "object");
+  const order = dateOrder ?? (unordered.length > 0 ? settleOrder(unordered, subject, notes) : "ymd");
+  const days = dates.map((date) =>
+    typeof date === "object" ? dayInOrder(date, order) : (date ?? Number.NaN),
+  );
+  if (hasWritten && written.includes(undefined)) {
+    const [first, last] = spanOf(days.filter((_, index) => written[index] !== undefined));
+    const margin = 366;
+    written.forEach((date, index) => {
+      if (date === undefined && (days[index] < first - margin || days[index] > last + margin))
+        days[index] = Number.NaN;
+    });
+  }
+  if (texts.length > 0 && isLateInUtc(texts[0]) && isLateInUtc(texts[texts.length >> 1])) {
+    notes.push(
+      warning(
+        "utc-times",
+        `Times such as ${quote(texts[0])} were dated in UTC. If they stand for midnight in a zone east of Greenwich, every date is one day early.`,
+      ),
+    );
+  }
+  return { days, notes };
+}
+
+/** The system that the years' lengths prove: the two put week 53 in different years. */
+function systemShown(weeks: readonly NumberedWeek[]): WeekSystem | undefined {
+  const present = new Set(weeks.map(({ year, week }) => `${year} ${week}`));
+  const years = [...new Set(weeks.map(({ year }) => year))];
+  const allowed = WEEK_SYSTEMS.filter((system) =>
+    years.every((year) => !present.has(`${year} ${MOST_WEEKS}`) || weeksInYear(year, system) === MOST_WEEKS),
+  );
+  if (allowed.length < WEEK_SYSTEMS.length) return allowed[0];
+  const skipsLast = (year: number): boolean =>
+    present.has(`${year} ${MOST_WEEKS - 1}`) &&
+    present.has(`${year + 1} 1`) &&
+    !present.has(`${year} ${MOST_WEEKS}`);
+  const gapless = allowed.filter(
+    (system) => !years.some((year) => skipsLast(year) && weeksInYear(year, system) === MOST_WEEKS),
+  );
+  return gapless.length === 1 ? gapless[0] : undefined;
+}
+
+export function systemNamed(words: string): WeekSystem | undefined {
+  if (HEADING.isoWeek.test(words)) return "iso";
+  return HEADING.mmwrWeek.test(words) ? "mmwr" : undefined;
+}
+
+/** Where nothing settles it: by the heading's language, or else ISO for its own notation, such as 2024-W05. */
+function usualSystem(words: string, example: string): WeekSystem {
+  if (/^\d{4}-?w\d/i.test(example) || HEADING.mondayWeek.test(words)) return "iso";
+  return HEADING.sundayWeek.test(words) || /^\d*(\.0)?$/.test(example) ? "mmwr" : "iso";
+}
+
+/** `words` is the weeks' heading and `example` one of their cells. Each week gets its last day. */
+export function datesFromWeeks(
+  weeks: readonly (NumberedWeek | undefined)[],
+  words: string,
+  example: string,
+  options: SeriesOptions,
+): Dating {
+  const notes: Note[] = [];
+  let system = options.weekSystem ?? systemNamed(words);
+  if (!system) {
+    const shown = systemShown(weeks.filter((week) => week !== undefined));
+    system = shown ?? usualSystem(words, example);
+    const other = system === "iso" ? "mmwr" : "iso";
+    const basis = shown
+      ? ", which fit the years that have a week 53"
+      : "; the file does not say which it uses";
+    notes.push(
+      note(
+        "week-system-assumed",
+        `Week numbers were read as ${SYSTEM_WORDS[system]}${basis}. For ${SYSTEM_WORDS[other]}, set weekSystem to ${other}.`,
+      ),
+    );
+  }
+  return { days: weeks.map((week) => (week ? lastDayOfWeek(week, system) : Number.NaN)), notes };
+}

@@ -1,0 +1,146 @@
+/** A file's table, and what is known of it before any row is chosen. */
+
+import { InputError } from "../../base/errors.ts";
+import { quote } from "../../base/names.ts";
+import { findNamed } from "../cells/text.ts";
+import { loadSheets, type Sheet } from "../formats/load.ts";
+import { choose, notFound } from "../refusals.ts";
+import { EVERY_VALUE, parseFilters } from "../rows/filters.ts";
+import type { Table } from "../table/table.ts";
+import type { DataFile, KnownGrid, SeriesOptions } from "../types.ts";
+import { HEADING } from "../vocabulary.ts";
+import { describeFields, type Field, namesOf, withRole } from "./fields.ts";
+import { axisOfHeadings, axisOfRows, chooseTimeSource, type TimeAxis } from "./time-axis.ts";
+import { findTimeSources, type TimeSource } from "./time-sources.ts";
+
+export interface Layout {
+  table: Table;
+  fields: Field[];
+  /** The columns that could be counts. Empty in a line list, and where the dates are the columns. */
+  counts: Field[];
+  /** Whether each row is one case. */
+  isLineList: boolean;
+  sources: TimeSource[];
+  axis: TimeAxis;
+  /** As given, but in a line list `column` has become `dateColumn`. */
+  options: SeriesOptions;
+  grid?: KnownGrid;
+}
+
+/** A workbook with more is not searched for its one table. */
+const MOST_SHEETS_SEARCHED = 30;
+
+/** A cover sheet has a date or two as well, but no series. */
+function holdsSeries(table: Table): boolean {
+  if (table.across) return true;
+  const fields = describeFields(table.columns);
+  const [source] = findTimeSources(fields);
+  return (
+    source !== undefined &&
+    table.rowNumbers.length >= 2 &&
+    (withRole(fields, "count").length > 0 || source.fields[0].column.sample.length > 3)
+  );
+}
+
+function chooseTable(sheets: Sheet[], wanted?: string): Table {
+  const names = sheets.flatMap(({ name }) => name ?? []);
+  if (wanted !== undefined) {
+    const [sheet] = findNamed(sheets, wanted, ({ name = "" }) => name);
+    if (!sheet) throw notFound("unknown-sheet", "sheet", wanted, "sheet", names);
+    return sheet.load();
+  }
+  if (sheets.length === 1) return sheets[0].load();
+  if (sheets.length === 0)
+    throw new InputError("empty-file", "The workbook has no visible sheet. Send one that shows the table.");
+  const found: string[] = [];
+  let first: Table | undefined;
+  for (const { name = "", load } of sheets.length > MOST_SHEETS_SEARCHED ? [] : sheets) {
+    try {
+      const table = load();
+      if (!holdsSeries(table)) continue;
+      first ??= table;
+      found.push(name);
+    } catch (error) {
+      if (
+        !(error instanceof InputError) ||
+        error.code === "malformed-file" ||
+        (error.code === "too-large" && found.length === 0)
+      )
+        throw error;
+      // A sheet that could not be judged may be the one meant.
+      if (error.code === "too-large") found.push(name);
+    }
+  }
+  if (first && found.length === 1) return first;
+  throw choose(
+    "ambiguous-sheet",
+    "The file has several sheets that could be meant.",
+    "sheet",
+    found.length > 1 ? found : names,
+  );
+}
+
+/** Rows are cases if there is nothing to count, or if they have identifiers and no heading speaks of counts. */
+function looksLikeCases(fields: Field[], counts: Field[], sources: TimeSource[]): boolean {
+  if (counts.length === 0) return true;
+  const identifiesCases = withRole(fields, "identifier").some(({ words }) =>
+    /\b(case|patient|person|caso)\b/.test(words),
+  );
+  return identifiesCases && sources.length > 0 && !counts.some(({ words }) => HEADING.count.test(words));
+}
+
+/** With as many rows on every date, a table has more likely lost its counts than listed its cases. */
+function confirmLineList({ days, source }: TimeAxis): void {
+  const rowsByDay = new Map<number, number>();
+  for (const day of days) if (!Number.isNaN(day)) rowsByDay.set(day, (rowsByDay.get(day) ?? 0) + 1);
+  if (new Set(rowsByDay.values()).size !== 1) return;
+  const cause =
+    "The file has no column of numbers. Add the counts, unless each row is one case, to be counted by its date.";
+  throw choose("no-counts", cause, "column", namesOf(source ? [source] : []));
+}
+
+export function layOut(table: Table, given: SeriesOptions, grid?: KnownGrid): Layout {
+  if (table.rowNumbers.length === 0) {
+    const found =
+      table.columns.length > 0 ? `has only a header, starting ${quote(table.columns[0].name)}` : "is empty";
+    throw new InputError("empty-file", `The file ${found}. Send one with rows of dates and counts.`);
+  }
+  const fields = describeFields(table.columns);
+  if (table.across) {
+    return {
+      table,
+      fields,
+      counts: [],
+      isLineList: false,
+      sources: [],
+      axis: axisOfHeadings(table.across.headings, given, grid),
+      options: given,
+      grid,
+    };
+  }
+  const sources = findTimeSources(fields);
+  const [named] = given.column === undefined ? [] : findNamed(fields, given.column, ({ name }) => name);
+  const countsByDate = sources.some((source) => source.fields.includes(named));
+  const options = countsByDate ? { ...given, dateColumn: named.name, column: undefined } : given;
+  const numbers = withRole(fields, "count").filter(
+    (field) => !sources.some((source) => source.fields.includes(field)),
+  );
+  const isLineList = countsByDate || (given.column === undefined && looksLikeCases(fields, numbers, sources));
+  const source = chooseTimeSource(sources, fields, options, isLineList ? "column" : "dateColumn");
+  const axis = axisOfRows(source, sources, options, grid);
+  if (isLineList && !countsByDate) confirmLineList(axis);
+  const counts = isLineList ? [] : numbers.filter((field) => !source.fields.includes(field));
+  return { table, fields, counts, isLineList, sources, axis, options, grid };
+}
+
+export async function readLayout(file: DataFile, options: SeriesOptions, grid?: KnownGrid): Promise<Layout> {
+  const { from, to, location, sheet } = options;
+  if (from !== undefined && to !== undefined && from > to) {
+    throw new InputError("invalid-input", `from (${from}) is after to (${to}). Swap them.`, {
+      field: "from",
+    });
+  }
+  const filters = parseFilters(options.filter).filter(({ value }) => value !== EVERY_VALUE);
+  const wanted = location === undefined ? filters.map(({ value }) => value) : [location];
+  return layOut(chooseTable(await loadSheets(file, wanted), sheet), options, grid);
+}

@@ -1,0 +1,122 @@
+/** The ways in which a table's columns could date its rows. */
+
+import { quote } from "../../base/names.ts";
+import { DAYS_PER_WEEK, dayFromParts } from "../calendar.ts";
+import { monthNumber, parseDateNumber } from "../cells/dates.ts";
+import { fold } from "../cells/text.ts";
+import { type NumberedWeek, parseWeek, parseWeekNumber } from "../cells/weeks.ts";
+import type { Column } from "../table/column.ts";
+import type { SeriesOptions } from "../types.ts";
+import { HEADING } from "../vocabulary.ts";
+import { type Dating, datesFromTexts, datesFromWeeks, systemNamed } from "./dating.ts";
+import { type Field, isMostly, withRole } from "./fields.ts";
+
+export interface TimeSource {
+  name: string;
+  words: string;
+  /** The columns it is made of, the year first. */
+  fields: Field[];
+  /** Whether it holds numbered weeks rather than dates. */
+  numbered: boolean;
+  /** A day number for each row. */
+  date(options: SeriesOptions): Dating;
+}
+
+const YEAR = /^(19|20)\d\d(\.0+)?$/;
+
+/** Dates each distinct combination of the columns' cells once, and spreads the result over the rows. */
+function dateRows(columns: Column[], dateDistinct: (cells: string[][]) => Dating): Dating {
+  const coded = columns.map((column) => column.cells);
+  const indexByKey = new Map<number, number>();
+  const distinct: string[][] = [];
+  const indices = coded[0].codes.map((_, row) => {
+    const key = coded.reduce((sum, { texts, codes }) => sum * texts.length + codes[row], 0);
+    if (!indexByKey.has(key)) {
+      indexByKey.set(key, distinct.length);
+      distinct.push(coded.map(({ texts, codes }) => texts[codes[row]]));
+    }
+    return indexByKey.get(key) ?? 0;
+  });
+  return spread(dateDistinct(distinct), indices);
+}
+
+function spread({ days, notes }: Dating, codes: Int32Array): Dating {
+  const byRow = new Array<number>(codes.length);
+  for (let row = 0; row < codes.length; row++) byRow[row] = days[codes[row]];
+  return { days: byRow, notes };
+}
+
+export function singleColumn(field: Field, numbered = field.role === "week"): TimeSource {
+  const { name, words, column } = field;
+  const date = (options: SeriesOptions): Dating => {
+    const { texts, codes } = column.cells;
+    const dating = numbered
+      ? datesFromWeeks(texts.map(parseWeek), words, column.sample[0] ?? "", options)
+      : datesFromTexts(texts, `Column ${quote(name)}`, options);
+    return spread(dating, codes);
+  };
+  return { name, words, fields: [field], numbered, date };
+}
+
+function yearAndWeek(year: Field, week: Field): TimeSource {
+  const words = `${week.words} ${year.words}`;
+  const weekOf = ([yearText, weekText]: string[]): NumberedWeek | undefined =>
+    YEAR.test(yearText) ? { year: Number(yearText), week: parseWeekNumber(weekText) } : undefined;
+  const date = (options: SeriesOptions): Dating => {
+    // A report may give the year only beside its first week.
+    const years = year.column.cells;
+    const written = years.codes.filter((code) => years.texts[code] !== "").length;
+    if (written < years.texts.length) year.column.fillDown();
+    return dateRows([year.column, week.column], (cells) =>
+      datesFromWeeks(cells.map(weekOf), words, "", options),
+    );
+  };
+  return { name: week.name, words, fields: [year, week], numbered: true, date };
+}
+
+function yearMonthAndDay(fields: Field[]): TimeSource {
+  const dayOf = ([year, month, day]: string[]): number =>
+    dayFromParts(Number(year), Number(month) || monthNumber(fold(month)), Number(day));
+  const columns = fields.map(({ column }) => column);
+  const date = (): Dating => dateRows(columns, (cells) => ({ days: cells.map(dayOf), notes: [] }));
+  return { name: fields[2].name, words: "", fields, numbered: false, date };
+}
+
+/** Under a heading in an unknown language, numbers are dates only if they advance by days or weeks. */
+function advancesLikeDates({ column, content, words }: Field): boolean {
+  if (
+    content !== "number" ||
+    HEADING.count.test(words) ||
+    !isMostly(column, (text) => typeof parseDateNumber(text) === "number")
+  )
+    return false;
+  const days = column.cells.texts
+    .map((text) => Number(parseDateNumber(text)))
+    .filter(Number.isFinite)
+    .sort((a, b) => a - b);
+  const regular = days.filter((day, index) => [1, DAYS_PER_WEEK].includes(day - days[index - 1]));
+  return regular.length >= 2 && regular.length * 2 >= days.length;
+}
+
+export function findTimeSources(fields: readonly Field[]): TimeSource[] {
+  const sources = withRole(fields, "date", "week").map((field) => singleColumn(field));
+  const parts = fields.filter(
+    ({ role, words }) => role !== "date" && role !== "week" && !HEADING.count.test(words),
+  );
+  const years = parts.filter(
+    ({ words, column }) => HEADING.year.test(words) && isMostly(column, (text) => YEAR.test(text)),
+  );
+  for (const week of parts) {
+    if (!HEADING.week.test(week.words) || !isMostly(week.column, (text) => parseWeekNumber(text) > 0))
+      continue;
+    const namesDay = week.words.split(" ").some((word) => /^(week)?day$/.test(word));
+    const year = years.find(({ words }) => systemNamed(words) === systemNamed(week.words)) ?? years[0];
+    if (year && !namesDay) sources.push(yearAndWeek(year, week));
+  }
+  if (sources.some(({ numbered, words }) => !numbered && !HEADING.version.test(words))) return sources;
+  const month = parts.find(({ words }) => HEADING.month.test(words));
+  const day = parts.find(({ words }) => HEADING.dayOfMonth.test(words));
+  if (years.length > 0 && month && day) sources.push(yearMonthAndDay([years[0], month, day]));
+  const unnamed = sources.length === 0 ? fields.find(advancesLikeDates) : undefined;
+  return unnamed ? [singleColumn(unnamed)] : sources;
+}

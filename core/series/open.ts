@@ -1,0 +1,120 @@
+/** Settles the place and the column that the options mean. */
+
+import { InputError } from "../base/errors.ts";
+import { quote } from "../base/names.ts";
+import { findNamed, fold } from "./cells/text.ts";
+import { extractCases, extractCounts } from "./extract.ts";
+import { type Field, namesOf, withRole } from "./layout/fields.ts";
+import { type Layout, layOut } from "./layout/layout.ts";
+import { notFound } from "./refusals.ts";
+import { rowsLabelled } from "./rows/filters.ts";
+import {
+  filterRows,
+  keepDated,
+  labelFields,
+  placeNames,
+  requireOnePlace,
+  type Selection,
+  selectPlace,
+} from "./rows/selection.ts";
+import type { ColumnReading, SeriesFile, SeriesResult } from "./types.ts";
+import { chooseColumn, findColumn } from "./values/choose-column.ts";
+import { countsAcross, countsOfColumn } from "./values/counts.ts";
+import { HEADING } from "./vocabulary.ts";
+
+/** The columns that could each be a place: `Paris`, but not `deaths`. */
+export function placeColumns({ counts, fields }: Layout): Field[] {
+  if (withRole(fields, "place").length > 0 || counts.length < 2) return [];
+  return counts.filter(({ words }) => !HEADING.count.test(words) || HEADING.total.test(words));
+}
+
+function unknownLocation(layout: Layout, { rows }: Selection, location: string): InputError {
+  const lists = [
+    placeNames(layout.fields, rows),
+    namesOf(placeColumns(layout)),
+    withRole(layout.fields, "label")[0]?.column.labelsIn(rows) ?? [],
+  ];
+  return notFound(
+    "unknown-location",
+    "place",
+    location,
+    "location",
+    lists.find((list) => list.length > 0) ?? [],
+  );
+}
+
+/** Where the dates are the columns, `column` names a row. */
+function selectRow(layout: Layout, selection: Selection, name: string): Selection {
+  const labels = labelFields(layout);
+  for (const field of labels) {
+    const rows = rowsLabelled(field, name, selection.rows, fold);
+    if (rows.length > 0)
+      return field.role === "place"
+        ? { ...selection, rows, place: { field, name: field.column.labelAt(rows[0]) } }
+        : { ...selection, rows };
+  }
+  const names = labels.flatMap(({ role, column }) =>
+    role === "place" ? [] : column.labelsIn(selection.rows),
+  );
+  throw notFound("unknown-column", "row or column of counts named", name, "column", names);
+}
+
+/** Under a header of two rows, a place's columns are named by both: `North cases`. */
+function columnOfPlace(layout: Layout, location: string, column?: string): Field | undefined {
+  const own = findColumn(layout, location);
+  if (column === undefined) return own;
+  if (own && own !== findColumn(layout, column)) {
+    throw new InputError(
+      "invalid-input",
+      `Each place has a column here, so location ${quote(location)} and column ${quote(column)} ask for different ones. Give only one.`,
+      { field: "column" },
+    );
+  }
+  return own ?? findColumn(layout, `${location} ${column}`) ?? findColumn(layout, `${column} ${location}`);
+}
+
+export function openLayout(layout: Layout): SeriesFile {
+  const { options, table, isLineList } = layout;
+  const { location } = options;
+  const filtered = filterRows(layout);
+  const placed = location === undefined ? undefined : selectPlace(layout, filtered, location);
+  const inHeadings = location !== undefined && !placed;
+  if (
+    inHeadings &&
+    !findColumn(layout, location) &&
+    !layout.counts.some(({ name }) => fold(name).includes(fold(location)))
+  ) {
+    throw unknownLocation(layout, filtered, location);
+  }
+  const dated = keepDated(layout, placed ?? filtered);
+  const settle = (selection: Selection): Selection =>
+    selection.place ? selection : requireOnePlace(layout, selection);
+  const across = table.across && countsAcross(layout, table.across.cells);
+  const selection = across ? dated : settle(dated);
+
+  const read = (column = options.column, reading?: ColumnReading): SeriesResult => {
+    if (across)
+      return extractCounts(
+        layout,
+        settle(column === undefined ? dated : selectRow(layout, dated, column)),
+        across,
+        [],
+        reading,
+      );
+    if (inHeadings) {
+      const field = columnOfPlace(layout, location, column);
+      if (!field) throw unknownLocation(layout, filtered, location);
+      const name = findNamed([field.name], location, String)[0] ?? location;
+      return {
+        ...extractCounts(layout, selection, countsOfColumn(layout, field), [], reading),
+        location: name,
+      };
+    }
+    const [source] = column === undefined ? [] : findNamed(layout.sources, column, ({ name }) => name);
+    if (source) return openLayout(layOut(table, { ...options, column: source.name }, layout.grid)).read();
+    if (isLineList && column === undefined) return extractCases(layout, selection);
+    const { field, notes } = chooseColumn(layout, column);
+    return extractCounts(layout, selection, countsOfColumn(layout, field), notes, reading);
+  };
+  return { columns: namesOf(layout.counts), read };
+}

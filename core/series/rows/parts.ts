@@ -1,0 +1,154 @@
+/** Makes sense of several rows on one date: a total to keep, parts to add, or a choice for the caller. */
+
+import { quote } from "../../base/names.ts";
+import type { Note } from "../../base/notes.ts";
+import { type Field, withRole } from "../layout/fields.ts";
+import type { Layout } from "../layout/layout.ts";
+import { isRate } from "../values/choose-column.ts";
+import type { Counts } from "../values/counts.ts";
+import { HEADING, placeLevel } from "../vocabulary.ts";
+import { collisions, groupByLabel, tellsApart } from "./grouping.ts";
+import { isCode, labelFields, type Selection } from "./selection.ts";
+import { askWhichRows, labelledTotal, overlappingAges, type Total, unlabelledTotal } from "./totals.ts";
+
+export interface Parts {
+  /** The rows of each part. Within one, rows that share a date are repeats, versions or conflicts. */
+  groups: number[][];
+  /** The columns that tell the parts apart. */
+  by: Field[];
+  notes: Note[];
+}
+
+/** A column with a new value on each of so many rows identifies them. */
+const ROWS_TO_IDENTIFY = 30;
+
+/** Whether a column's places lie within the chosen one, rather than being namesakes of it in different regions. */
+function liesWithin(field: Field, { place, rows }: Selection): boolean {
+  if (!place) return false;
+  const [level, outerLevel] = [placeLevel(field.words), placeLevel(place.field.words)];
+  if (level !== undefined && outerLevel !== undefined && level !== outerLevel) return level > outerLevel;
+  if (isCode(field) && (outerLevel === undefined || level !== undefined)) return false;
+  const { codes } = field.column.labels;
+  const outer = place.field.column.labels.codes;
+  const elsewhere = new Set(codes.filter((_, row) => outer[row] !== outer[rows[0]]));
+  return rows.some((row) => !elsewhere.has(codes[row]));
+}
+
+/** Names before codes, which may be blank for some parts, and large places before small ones. */
+function inSplittingOrder(fields: Field[]): Field[] {
+  const rank = (field: Field): number =>
+    field.role === "place" ? (placeLevel(field.words) ?? 50) + (isCode(field) ? 100 : 0) : 200;
+  return fields.toSorted((a, b) => rank(a) - rank(b));
+}
+
+/** Splits the rows by each column that still tells colliding rows apart. */
+function split(
+  rows: number[],
+  fields: Field[],
+  counts: Counts,
+): { groups: number[][]; by: Field[]; left: number[] } {
+  let groups = [rows];
+  let left = collisions(groups, counts);
+  const by: Field[] = [];
+  for (const field of fields) {
+    if (!tellsApart(field, left)) continue;
+    by.push(field);
+    groups = groups.flatMap((group) => groupByLabel(field, group));
+    left = collisions(groups, counts);
+  }
+  return { groups, by, left };
+}
+
+/** The columns that may tell rows apart. Other dates do, unless they only say when a row was published. */
+function describingFields(layout: Layout, { added }: Selection, counts: Counts): Field[] {
+  const otherDates = withRole(layout.fields, "date", "week").filter(
+    (field) => !layout.axis.source?.fields.includes(field) && !HEADING.version.test(field.words),
+  );
+  const names = layout.table.across
+    ? withRole(layout.fields, "identifier").filter(({ content }) => content === "text")
+    : [];
+  return [...new Set([...added, ...labelFields(layout), ...otherDates, ...names])].filter(
+    (field) => field !== counts.field,
+  );
+}
+
+function firstTotal(fields: Field[], find: (field: Field) => Total | undefined): Total | undefined {
+  for (const field of fields) {
+    const total = find(field);
+    if (total) return total;
+  }
+  return undefined;
+}
+
+export function findParts(layout: Layout, selection: Selection, counts: Counts): Parts {
+  const { rows, added, place } = selection;
+  const pairs = collisions([rows], counts);
+  if (pairs.length === 0) return { groups: [rows], by: [], notes: [] };
+  const narrowTo = (total: Total): Parts => {
+    const parts = findParts(layout, { ...selection, rows: total.rows }, counts);
+    return { ...parts, notes: [total.note, ...parts.notes] };
+  };
+  const differing = describingFields(layout, selection, counts).filter((field) => tellsApart(field, pairs));
+  const ask = (field: Field, canAdd = true): Error =>
+    askWhichRows(
+      `The same dates have several rows, which differ in column ${quote(field.name)}.`,
+      field,
+      rows,
+      canAdd,
+    );
+
+  const metric = differing.find((field) => field.role === "metric" && !added.includes(field));
+  if (metric) throw ask(metric);
+  const labelled = firstTotal(differing, (field) => labelledTotal(field, rows));
+  if (labelled) return narrowTo(labelled);
+
+  const chosen = differing.filter((field) => added.includes(field));
+  const open = differing.filter((field) => !added.includes(field));
+  const addsPlaces = added.some(({ role }) => role === "place");
+  const additive = open.filter(
+    (field) =>
+      field.role === "stratum" || (field.role === "place" && (addsPlaces || liesWithin(field, selection))),
+  );
+  const namesakes = open.find(
+    (field) =>
+      field.role === "place" &&
+      !additive.includes(field) &&
+      !isCode(field) &&
+      Number(placeLevel(field.words)) < Number(placeLevel(place?.field.words ?? "")),
+  );
+  if (namesakes) throw ask(namesakes);
+  const { groups, by, left } = split(rows, [...chosen, ...inSplittingOrder(additive)], counts);
+  const sizeOf = (field: Field): number => field.column.labelsIn(rows).length;
+  const [unexplained] = open
+    .filter(
+      (field) =>
+        tellsApart(field, left) &&
+        (layout.table.across || sizeOf(field) < Math.max(rows.length, ROWS_TO_IDENTIFY)),
+    )
+    .sort((a, b) => sizeOf(a) - sizeOf(b));
+  if (unexplained) throw ask(unexplained);
+  if (by.length > 0 && counts.field && isRate(counts.field)) {
+    throw askWhichRows(
+      `Column ${quote(counts.field.name)} holds rates, which cannot be added over ${quote(by[0].name)}.`,
+      by[0],
+      rows,
+      false,
+    );
+  }
+
+  const assumed = by.filter((field) => !added.includes(field));
+  const unlabelled = firstTotal(assumed, (field) => unlabelledTotal(field, rows, counts, place?.name));
+  if (unlabelled) return narrowTo(unlabelled);
+  for (const field of assumed.filter(({ words }) => HEADING.age.test(words))) {
+    const overlap = overlappingAges(field, rows, counts);
+    if (overlap) {
+      throw askWhichRows(
+        `The age groups ${overlap.map(quote).join(" and ")} overlap, so they cannot all be added. Repeat filter to add several.`,
+        field,
+        rows,
+        false,
+      );
+    }
+  }
+  return { groups, by, notes: [] };
+}

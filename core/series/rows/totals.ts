@@ -1,0 +1,162 @@
+/** Recognises a total that stands beside its parts, so that nothing is counted twice. */
+
+import { quote } from "../../base/names.ts";
+import { type Note, note, warning } from "../../base/notes.ts";
+import { fold, isMissing } from "../cells/text.ts";
+import type { Field } from "../layout/fields.ts";
+import { choose } from "../refusals.ts";
+import type { Counts } from "../values/counts.ts";
+import { LABEL } from "../vocabulary.ts";
+import { EVERY_VALUE, filterChoices } from "./filters.ts";
+import { groupByLabel } from "./grouping.ts";
+
+export interface Total {
+  rows: number[];
+  note: Note;
+}
+
+/** On fewer dates than this, one part may equal the rest by chance. */
+const LEAST_DATES = 3;
+/** A total may exceed its parts by the cases of unknown age or place. */
+const NEAR = { below: 0.98, above: 1.15 };
+const MOST_DATES = 0.9;
+
+export function askWhichRows(cause: string, field: Field, rows: readonly number[], canAdd = true): Error {
+  const choices = filterChoices(field, rows);
+  if (!canAdd) return choose("ambiguous-rows", cause, "filter", choices);
+  const everyValue = `${field.name}=${EVERY_VALUE}`;
+  return choose("ambiguous-rows", `${cause} The filter ${quote(everyValue)} adds them all up.`, "filter", [
+    ...choices,
+    everyValue,
+  ]);
+}
+
+function totalOf(field: Field, rows: number[], reason: string): Total {
+  const message = `Only the rows with ${quote(`${field.name}=${field.column.labelAt(rows[0])}`)} were read: ${reason}.`;
+  return { rows, note: note("total-used", message) };
+}
+
+/** The rows whose label says that they are the total. */
+export function labelledTotal(field: Field, rows: readonly number[]): Total | undefined {
+  const saysTotal = (label: string): boolean =>
+    LABEL.total.test(label) || (field.role === "stratum" && label === "t");
+  if (!field.column.labelsIn(rows).map(fold).some(saysTotal)) return undefined;
+  const totals = groupByLabel(field, rows).filter(([row]) => saysTotal(fold(field.column.labelAt(row))));
+  if (totals.length > 1)
+    throw askWhichRows(`Column ${quote(field.name)} has several totals.`, field, rows, false);
+  return totalOf(field, totals[0], "they are the total of the others");
+}
+
+function sumsByDay(rows: readonly number[], counts: Counts): Map<number, number> {
+  const sums = new Map<number, number>();
+  const add = (day: number, value: number): void => {
+    if (!Number.isNaN(value)) sums.set(day, (sums.get(day) ?? 0) + value);
+  };
+  for (const row of rows) counts.visit(row, add);
+  return sums;
+}
+
+function sumOf(rows: readonly number[], counts: Counts): number {
+  let sum = 0;
+  for (const row of rows) {
+    counts.visit(row, (_, value) => {
+      sum += value || 0;
+    });
+  }
+  return sum;
+}
+
+/** How one group's values compare with the sum of all the others', on the dates where both have any. */
+function compare(group: number[], groups: number[][], counts: Counts) {
+  const others = sumsByDay(groups.filter((each) => each !== group).flat(), counts);
+  const pairs = [...sumsByDay(group, counts)].filter(
+    ([day, own]) => others.has(day) && (own !== 0 || others.get(day) !== 0),
+  );
+  const ratios = pairs.map(([day, own]) => own / Number(others.get(day)));
+  const mostly = (test: (ratio: number) => boolean): boolean =>
+    ratios.length > 0 && ratios.filter(test).length >= MOST_DATES * ratios.length;
+  const isClose = (value: number, target: number): boolean => Math.abs(value - target) < 1e-9;
+  return {
+    dates: ratios.length,
+    equal: mostly((ratio) => isClose(ratio, 1)),
+    near: mostly((ratio) => ratio >= NEAR.below && ratio <= NEAR.above),
+    atLeast: mostly((ratio) => ratio >= NEAR.below),
+    /** As a nation is beside both its regions and their districts. */
+    repeated: [2, 3].some((levels) => mostly((ratio) => isClose(ratio * levels, 1))),
+  };
+}
+
+/**
+ * The rows that the numbers show to be the total, though no label says so. It refuses where they may be one.
+ * `placeName` is the place being read, which its own total may carry as a label.
+ */
+export function unlabelledTotal(
+  field: Field,
+  rows: readonly number[],
+  counts: Counts,
+  placeName?: string,
+): Total | undefined {
+  const groups = groupByLabel(field, rows);
+  const sums = groups.map((group) => sumOf(group, counts));
+  const [largest, second] = sums.map((_, index) => index).sort((a, b) => sums[b] - sums[a]);
+  const labelOf = (index: number): string => field.column.labelAt(groups[index][0]);
+  const isBlank = (label: string): boolean => isMissing(label) && !/^(unk|missing|not )/i.test(label);
+  const suggestsTotal = (label: string): boolean =>
+    isBlank(label) || fold(label) === fold(placeName ?? "") || LABEL.mentionsTotal.test(fold(label));
+  const doubt = (index: number): Error =>
+    askWhichRows(
+      `The rows with ${quote(`${field.name}=${labelOf(index)}`)} may be the total of the others, or one more part.`,
+      field,
+      rows,
+    );
+
+  const suspect = groups
+    .map((_, index) => index)
+    .filter((index) => suggestsTotal(labelOf(index)))
+    .sort((a, b) => sums[b] - sums[a])[0];
+  if (suspect !== undefined && sums[suspect] >= NEAR.below * sums[largest]) {
+    const { near, atLeast, repeated } = compare(groups[suspect], groups, counts);
+    if (near || repeated) return totalOf(field, groups[suspect], "their values are the sum of the others'");
+    if (atLeast && field.role === "place" && isBlank(labelOf(suspect))) {
+      const message = `Only the rows with a blank ${quote(field.name)} were read, as the place itself. If the others are not included in them, set filter to ${quote(`${field.name}=${EVERY_VALUE}`)} to add them.`;
+      return { rows: groups[suspect], note: warning("parts-left-out", message) };
+    }
+    if (atLeast || LABEL.mentionsTotal.test(fold(labelOf(suspect)))) throw doubt(suspect);
+  }
+  if (groups.length < 3) return undefined;
+  const { dates, equal, near, repeated } = compare(groups[largest], groups, counts);
+  const standsOut = sums[second] < MOST_DATES * sums[largest];
+  if (equal && dates >= LEAST_DATES)
+    return totalOf(field, groups[largest], "their values are the sum of the others'");
+  if (equal || (standsOut && (near || repeated) && dates >= LEAST_DATES)) throw doubt(largest);
+  return undefined;
+}
+
+/** The years that a label such as `5-14`, `65+` or `<1` covers. */
+function ageRange(label: string): [number, number] | undefined {
+  const text = fold(label);
+  const [first, second] = text.match(/\d+/g)?.map(Number) ?? [];
+  if (first === undefined || /mo|week|day/.test(text.replace("more", ""))) return undefined;
+  if (second !== undefined) return [first, second];
+  if (/[<≤]|under|unter|moins|menor/.test(text)) return [0, first - 1];
+  return /[+>≥]|over|plus|older|more|mais/.test(text) ? [first, Infinity] : [first, first];
+}
+
+/** Two age groups, present on the same date, of which one covers years of the other. */
+export function overlappingAges(
+  field: Field,
+  rows: readonly number[],
+  { slot }: Counts,
+): [string, string] | undefined {
+  for (const sampled of [rows[0], rows[rows.length - 1]]) {
+    const labels = field.column.labelsIn(rows.filter((row) => slot(row) === slot(sampled)));
+    const bands = labels.flatMap((label) => {
+      const range = ageRange(label);
+      return range ? [{ label, from: range[0], to: range[1] }] : [];
+    });
+    bands.sort((a, b) => a.from - b.from || a.to - b.to);
+    const index = bands.findIndex((band, position) => position > 0 && band.from < bands[position - 1].to);
+    if (index > 0) return [bands[index - 1].label, bands[index].label];
+  }
+  return undefined;
+}

@@ -1,0 +1,82 @@
+/** Which column holds the counts. */
+
+import { quote } from "../../base/names.ts";
+import { type Note, note } from "../../base/notes.ts";
+import { findNamed } from "../cells/text.ts";
+import { type Field, namesOf, withRole } from "../layout/fields.ts";
+import type { Layout } from "../layout/layout.ts";
+import { choose, notFound } from "../refusals.ts";
+import { HEADING } from "../vocabulary.ts";
+
+export function isRate({ words }: Field): boolean {
+  return HEADING.rate.test(words);
+}
+
+/** Any column can be named, whatever it was taken for, except those of the dates. */
+export function findColumn({ fields, axis }: Layout, name: string): Field | undefined {
+  return findNamed(
+    fields.filter((field) => !axis.source?.fields.includes(field)),
+    name,
+    (field) => field.name,
+  )[0];
+}
+
+/** What is counted: "cases", for both `new_cases` and `Cumulative cases`. */
+function subjectOf({ words }: Field): string {
+  const qualifiers = [HEADING.cumulative, HEADING.total, HEADING.fresh];
+  return words
+    .split(" ")
+    .filter((word) => !qualifiers.some((pattern) => pattern.test(word)))
+    .join(" ");
+}
+
+/** The one column of counts, if every other is a rate, an average or a running total of it. */
+function evidentColumn(counts: Field[]): Field | undefined {
+  const plain = counts.filter((field) => !isRate(field) && !HEADING.smoothed.test(field.words));
+  const isRunning = ({ words }: Field): boolean =>
+    HEADING.cumulative.test(words) || HEADING.total.test(words);
+  const [only, ...others] = plain.length > 1 ? plain.filter((field) => !isRunning(field)) : plain;
+  if (!only || others.length > 0 || !HEADING.count.test(only.words)) return undefined;
+  const isItsTotal = (field: Field): boolean =>
+    (subjectOf(field) === subjectOf(only) || subjectOf(field) === "") &&
+    (HEADING.cumulative.test(field.words) || HEADING.fresh.test(only.words));
+  return plain.every((field) => field === only || isItsTotal(field)) ? only : undefined;
+}
+
+export function chooseColumn(layout: Layout, wanted?: string): { field: Field; notes: Note[] } {
+  const { counts, fields, sources, axis } = layout;
+  if (wanted !== undefined) {
+    const field = findColumn(layout, wanted);
+    if (!field)
+      throw notFound(
+        "unknown-column",
+        "column",
+        wanted,
+        "column",
+        namesOf(counts.length > 0 ? counts : sources),
+      );
+    return { field, notes: [] };
+  }
+  const speaksOfCounts = counts.some(({ words }) => HEADING.count.test(words) || HEADING.rate.test(words));
+  // Ages and scores are numbers too, so rows that share dates under such headings may be cases.
+  const mayBeCases =
+    !speaksOfCounts &&
+    withRole(fields, "identifier", "stratum", "label").length > 0 &&
+    new Set(axis.days).size < axis.days.length;
+  if (counts.length === 1 && !(mayBeCases && withRole(fields, "identifier").length > 0))
+    return { field: counts[0], notes: [] };
+  const evident = evidentColumn(counts);
+  if (evident) {
+    return {
+      field: evident,
+      notes: [
+        note(
+          "column-chosen",
+          `Column ${quote(evident.name)} was read, as the only one of plain counts. To read another, set column.`,
+        ),
+      ],
+    };
+  }
+  const cause = `Several columns could be the counts${mayBeCases ? "; if each row is one case, name the date to count by" : ""}.`;
+  throw choose("ambiguous-column", cause, "column", namesOf(mayBeCases ? [...counts, ...sources] : counts));
+}

@@ -1,0 +1,119 @@
+/**
+ * What the words of a heading suggest, in the languages that most agencies publish in. Each pattern is tested
+ * on the output of `wordsOf`. A heading in none of them still reads: the reader then asks more often.
+ */
+
+/** Any of the space-separated patterns as a whole word; `~` stands for a space within one. */
+function anyWord(patterns: string): RegExp {
+  return new RegExp(`\\b(${patterns.trim().split(/\s+/).join("|").replaceAll("~", " ?")})\\b`);
+}
+
+/** Nothing but such words, and digits. */
+function onlyWords(patterns: string): RegExp {
+  return new RegExp(`^((${patterns.trim().split(/\s+/).join("|")}|\\d+)( |$))+$`);
+}
+
+const DATE_WORDS = String.raw`\w*date date(rep|time)\w* data \w*datum fecha dato dt day jour dia giorno tag dag time timestamp period`;
+const WEEK_WORDS = String.raw`\w*week(num|no|number)? wk \w*woche kw semaine semana sem se settimana vecka uke uge yw`;
+const YEAR_WORDS = String.raw`\w*year yr \w*jahr annee an ano anio anno jaar`;
+const MONTH_WORDS = String.raw`month \w*monat mois mes mese maand`;
+const COUNT_WORDS = String.raw`counts? cases? deaths? values? valor valeur n num nb casos? casi cas \w*falle \w*fall(zahl)? anzahl aantal
+  obitos? muertes fallecidos deces decessi deceduti \w*admissions? admitted hospitali[sz]\w+ confirm\w+ positiv\w+ infections?
+  incidence observation visits tests patients total\w* \w+total`;
+const CODE_WORDS = String.raw`id uid code\w* cod\w* cd co key fips iso ibge nuts ags geoid geocode istat insee`;
+
+/** From the largest kind of place to the smallest. */
+const PLACE_LEVELS = [
+  String.raw`continent\w* who~region world~region`,
+  String.raw`countr(y|ies)\w* nation pais pays paese stato staat iso`,
+  String.raw`regions? regiao regione reg ccaa comunidad`,
+  String.raw`states? estado uf coduf \w*land canton kanton prefecture entidad jurisdiction territory prname`,
+  String.raw`provinc\w+ prov dep departement departamento`,
+  String.raw`county counties districts? distrito \w*kreis bezirk admin~2 borough utla ltla authority board`,
+  String.raw`city cidade ciudad ville town municip\w+ mun codmun commune comune comuna gemeente gemeinde kommune?`,
+  String.raw`zip postcode bairro neighbou?rhood ward hospital facility trust site school`,
+];
+const ANY_PLACE_WORDS = String.raw`locations? places? area\w* geo geography geoid entity local localidade lugar lieu ort zone fips nuts ibge ags`;
+
+export const HEADING = {
+  date: anyWord(DATE_WORDS),
+  /** Says "date" and no more. */
+  plainDate: /^(date|data|datum|fecha|dato|day|jour|dia)$/,
+  week: anyWord(WEEK_WORDS),
+  year: anyWord(YEAR_WORDS),
+  month: onlyWords(`${MONTH_WORDS} num number name of`),
+  dayOfMonth: /^(day|jour|dia|giorno|tag|dag)( of month)?$/,
+  /** A part of the date, and so not a count. */
+  calendar: onlyWords(
+    `${DATE_WORDS} ${WEEK_WORDS} ${YEAR_WORDS} ${MONTH_WORDS} season quarter weekday days t of the epi epidemiologica iso mmwr number num no nr calendar report reporting`,
+  ),
+  firstDay: anyWord(
+    String.raw`\w*start\w* begin\w* commenc\w+ from first debut inicio ini \w*anfang \w*beginn wc week~of`,
+  ),
+  lastDay: anyWord(String.raw`end ending ended enddate weekend\w* to fin fim final ende we`),
+  /** When a figure was published, rather than when its events happened. */
+  version: anyWord(
+    String.raw`as~of issue release\w* \w*updat\w+ modified revision version vintage snapshot publi\w+ extract\w* export\w* download\w* created load\w* \w*stand atualizacao actualizacion maj`,
+  ),
+  isoWeek: anyWord(String.raw`iso\w*`),
+  mmwrWeek: anyWord(String.raw`mmwr\w* cdc`),
+  /** Headings under which weeks are usually numbered from Sunday, or from Monday. */
+  sundayWeek: anyWord(String.raw`epi\w* semana se sem`),
+  mondayWeek: anyWord(String.raw`\w*woche kw semaine settimana vecka uke uge jaar`),
+
+  count: anyWord(COUNT_WORDS),
+  onlyCount: onlyWords(`${COUNT_WORDS} new daily weekly cumulative of number reported`),
+  rate: anyWord(
+    String.raw`rates? ratio percent\w* pct prop proportion share positivity per~(\d+|million|thousand|hundred|capita) \w*inzidenz taux tx tasa taxa tasso 100~k`,
+  ),
+  smoothed: anyWord(String.raw`avg average mean rolling moving smoothed media movel glissante?`),
+  cumulative: anyWord(
+    String.raw`cum cumul\w* \w*cumulative\w* acum\w* accum\w* kumul\w* running to~date ytd so~far`,
+  ),
+  total: anyWord(String.raw`tot total totale totales totais totaal totals \w*gesamt`),
+  fresh: anyWord(
+    String.raw`new\w* daily weekly nov[oa]s nuev[oa]s nuov[ie] nouve\w+ neue?\w* nieuwe incid\w* inc increase diari[oa]s?`,
+  ),
+  /** Numbers that describe a place or a person. */
+  attribute: anyWord(
+    String.raw`pop population populacao poblacion popolazione einwohner\w* bevolkerung latitude longitude`,
+  ),
+  onlyAttribute: onlyWords(`lat lon long lng x y lag`),
+
+  place: anyWord(`${PLACE_LEVELS.join(" ")} ${ANY_PLACE_WORDS}`),
+  onlyPlace: onlyWords(`${PLACE_LEVELS.join(" ")} ${ANY_PLACE_WORDS} ${CODE_WORDS} name nome nom`),
+  code: anyWord(`${CODE_WORDS} abbr\\w* sigla`),
+  identifier: anyWord(String.raw`u?id uuid objectid fid oid sid rowid index unnamed record`),
+  rowNumber: /^(column 1|x|no|nr|row( number)?|s no|case (no|number)|)$/,
+  age: anyWord(String.raw`ages? agegroup\w* ageband agegrp alter\w* idade etaria edad eta leeftijd\w*`),
+  sex: anyWord(`sex sexe sexo sesso gender genero geschlecht geslacht`),
+  /** Its values name different quantities or levels, which must not be added. */
+  metric: anyWord(
+    String.raw`metric indicator indicateur indicador measure variable target units? level \w*type tipo signal statistic disease pathogen outcome`,
+  ),
+};
+
+const PLACE_PATTERNS = PLACE_LEVELS.map(anyWord);
+
+/** Larger for smaller places; undefined when the heading does not tell. */
+export function placeLevel(words: string): number | undefined {
+  const level = PLACE_PATTERNS.findIndex((pattern) => pattern.test(words));
+  return level < 0 ? undefined : level;
+}
+
+export function namesTime(words: string): boolean {
+  return HEADING.date.test(words) || HEADING.week.test(words) || HEADING.year.test(words);
+}
+
+const TOTAL_WORDS = String.raw`total|totals|totale|totaal|all|overall|both|any|alle|gesamt|insgesamt|summe|sum|tous|toutes|ensemble|todos|todas|ambos|tutti|tutte`;
+const TOTAL_OF = String.raw`ages?|groups?|sexes|genders?|persons|people|regions|areas|states|counties|districts|provinces|combined|geral|general|les|ages|edades|idades|altersgruppen`;
+
+/** Patterns for a folded cell. */
+export const LABEL = {
+  /** Says that the row is the sum of the others. */
+  total: new RegExp(
+    `^\\(?((grand )?(${TOTAL_WORDS})( (${TOTAL_OF}))*|a?00?\\+|national|nationwide|statewide)\\)?$`,
+  ),
+  /** May say so, as "Ontario total" does. */
+  mentionsTotal: new RegExp(`\\b(${TOTAL_WORDS}|subtotal)\\b`),
+};
