@@ -2,6 +2,7 @@ import { createRequire } from "node:module";
 import { Command } from "commander";
 import { TASK_LIST } from "../core/tasks/registry.ts";
 import { jobCommand } from "./job-command.ts";
+import { modelsCommand } from "./models-command.ts";
 import { runCommand } from "./run-command.ts";
 import { taskCommand } from "./task-command.ts";
 
@@ -12,7 +13,12 @@ export function createProgram(): Command {
     .version(version)
     .enablePositionalOptions()
     .exitOverride();
-  for (const command of [...TASK_LIST.map((task) => taskCommand(task)), runCommand(), jobCommand()]) {
+  for (const command of [
+    ...TASK_LIST.map((task) => taskCommand(task)),
+    runCommand(),
+    jobCommand(),
+    modelsCommand(),
+  ]) {
     program.addCommand(command.exitOverride());
   }
   return program;

@@ -52,7 +52,7 @@ export function fitAndScore(input: HeldBackInput, origin: number, days: number):
   const { levels } = input;
 
   function scoreSeries(series: ObservedSeries, fit: ProjectedFit, training: Float64Array): ScoredPoint[] {
-    const band = naiveBand(series, training, levels);
+    const band = naiveBand(series, training, levels, Boolean(input.scoreSmoothed && input.smoothing));
     const lastKnown = setup.startDay + series.firstTime + series.lastFitted * series.spacing;
     return fit.projection.series[series.name].points
       .filter(({ date }) => dayFromIso(date) <= origin + days)

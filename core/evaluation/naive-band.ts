@@ -14,10 +14,11 @@ export function naiveBand(
   { kind, spacing }: Pick<ObservedSeries, "kind" | "spacing">,
   known: Float64Array,
   levels: readonly number[],
+  isSmoothed: boolean,
 ): (value: number, ahead: number) => number[] {
   const values = known.slice(-STEPS_REMEMBERED);
   const steps = kind === "total" ? values.map((total, index) => total - values[index - 1]) : values;
-  const window = kind === "level" ? 1 : DAYS_PER_WEEK / spacing;
+  const window = kind === "level" || isSmoothed ? 1 : DAYS_PER_WEEK / spacing;
   const usual = steps.map((_, index) =>
     mean(steps.subarray(Math.max(0, index + 1 - window), index + 1).filter(Number.isFinite)),
   );

@@ -8,3 +8,6 @@ export function readReference(name) {
 export function readDataFile(...segments) {
   return readFileSync(publicDataPath("data", ...segments));
 }
+
+/** Set by `npm run papers`, which runs the long experiments whole rather than in their reduced form. */
+export const IN_FULL = process.env.EPIEDGE_FULL === "1";

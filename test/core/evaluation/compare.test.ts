@@ -1,0 +1,83 @@
+import { expect, test } from "vitest";
+import { compareTask } from "../../../core/tasks/compare/task.ts";
+import { calibrate, LINE, normals, pointsOf, START } from "../../support/calibration.ts";
+import { expectClose } from "../../support/close.ts";
+import { noteCodes, runTask } from "../../support/tasks.ts";
+
+const compare = (input, file?) => runTask(compareTask, input, file);
+const noise = normals(40);
+const size = pointsOf(noise.map((error, at) => 50 + 3 * (at + 1) + error));
+const shared = { model: LINE, data: { size }, start: START, method: "least-squares", anchor: false };
+const flat = { name: "flat", parameters: { b: 0 }, fit: { a: [0, 500] } };
+const sloped = { name: "sloped", fit: { a: [0, 500], b: [0, 10] } };
+
+test("a line beats a constant on data that rise, by AIC and on the held-back days", async () => {
+  const { ranking, trainTo, notes } = await compare({ ...shared, models: [flat, sloped], holdBack: 10 });
+  expect(trainTo).toBe(size[29].date);
+  expect(ranking.map(({ name, heldBackRank }) => [name, heldBackRank])).toEqual([
+    ["sloped", 1],
+    ["flat", 2],
+  ]);
+  expect(notes.map(({ code }) => code)).not.toContain("rankings-differ");
+
+  const [fitted, held] = [size.slice(0, 30), size.slice(30)].map((points) =>
+    points.map(({ value }) => value),
+  );
+  const mean = fitted.reduce((sum, value) => sum + value) / 30;
+  const meanSquare = (values, centre) =>
+    values.reduce((sum, value) => sum + (value - centre) ** 2, 0) / values.length;
+  expectClose(ranking[1].aic, 30 * Math.log(meanSquare(fitted, mean)) + 2, 1e-6);
+  expectClose(ranking[1].heldBack.size.rmse, Math.sqrt(meanSquare(held, mean)), 1e-5);
+  expectClose(ranking[1].heldBack.size.baseline.rmse, Math.sqrt(meanSquare(held, fitted[29])), 1e-9);
+  expect(ranking[0].aic).toBe((await calibrate({ ...shared, fit: sloped.fit, trainTo })).aic);
+});
+
+test("splines: the smallest that can follow a rate which rises in a straight line wins", async () => {
+  const arrivals = pointsOf(noise.map((error, at) => 20 + 2 * (at + 0.5) + error));
+  const splines = { b: { sizes: [1, 2, 12], degrees: [0, 1] } };
+  const result = await compare({ ...shared, data: { arrivals }, fit: { b: [0, 200] }, splines, holdBack: 0 });
+  expect(result.ranking).toHaveLength(5);
+  expect(result.ranking[0]).toMatchObject({
+    name: "b size 2 degree 1",
+    parameterCount: 2,
+    heldBackRank: null,
+  });
+  expect(noteCodes(result)).toContain("nothing-held-back");
+});
+
+test("candidates that the data cannot tell apart get a warning", async () => {
+  const result = await compare({ ...shared, models: [sloped, { ...sloped, name: "twin" }] });
+  expect(noteCodes(result)).toEqual(expect.arrayContaining(["aic-tie", "held-back"]));
+});
+
+test("a candidate that cannot be fitted is named, and the others are ranked", async () => {
+  const broken = { name: "broken", fit: { nothing: [0, 1] } };
+  const result = await compare({ ...shared, models: [flat, sloped, broken] });
+  expect(result.ranking).toHaveLength(2);
+  expect(result.failed).toMatchObject([{ name: "broken", message: expect.stringContaining("nothing") }]);
+  expect(noteCodes(result)).toContain("candidates-failed");
+});
+
+test("on synthetic replicates the model that drew them wins", async () => {
+  const synthetic = { model: LINE, parameters: { a: 50, b: 3 }, days: 30, noise: "poisson", replicates: 8 };
+  const { ranking } = await compare({
+    ...shared,
+    data: undefined,
+    start: undefined,
+    synthetic,
+    models: [flat, sloped],
+  });
+  expect(ranking[0]).toMatchObject({ name: "sloped", replicates: { aicWins: 1, heldBackWins: 1 } });
+  const { mean, sd } = ranking[0].replicates.estimates.b;
+  expectClose(mean, 3, 0, (4 * sd) / Math.sqrt(8));
+});
+
+test.each([
+  [{ models: [flat] }, /two candidates/],
+  [{ models: [flat, flat] }, /a name of its own/],
+  [{ models: [flat, "sir"] }, /For "sir".*outputs are/],
+  [{ models: [flat, sloped], holdBack: 40 }, /nothing to fit/],
+  [{ splines: { b: { sizes: [2], degrees: [3] } } }, /Raise the sizes/],
+])("refuses bad input (%#)", async (input, words) => {
+  await expect(compare({ ...shared, ...input })).rejects.toThrow(words);
+});
