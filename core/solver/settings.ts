@@ -10,7 +10,9 @@ const settingsSchema = z.strictObject({
     .describe("Take fixed steps of the classical Runge-Kutta method instead, with no error control."),
   maxStepsPerDay: stepsPerDay
     .optional()
-    .describe("Give up on a solution that needs more steps than this on average (default 500)."),
+    .describe(
+      "Give up on a solution that needs more steps than this on average (default 500; 2000 when fine).",
+    ),
 });
 
 export const solverSchema = z
@@ -28,7 +30,7 @@ export interface SolverSettings {
 }
 
 const DEFAULTS: SolverSettings = { tolerance: 5e-7, stepsPerDay: 0, maxStepsPerDay: 500 };
-const FINE: SolverSettings = { ...DEFAULTS, tolerance: 5e-10 };
+const FINE: SolverSettings = { ...DEFAULTS, tolerance: 5e-10, maxStepsPerDay: 2000 };
 
 export function solverSettings(request: SolverRequest = "default"): SolverSettings {
   if (typeof request === "string") return request === "fine" ? FINE : DEFAULTS;

@@ -19,6 +19,8 @@ const DRAW_CHOICE = 1;
 const REPLICATE_NOISE = 2;
 /** Series need dates, so one is assumed where there is no start. */
 const SYNTHETIC_START = "2020-01-01";
+/** A curve that has died out may dip below zero by this share of its peak, through rounding alone. */
+const ROUNDING = 1e-12;
 const DATE_WORK = 0.3;
 
 export const syntheticSchema = z.strictObject(simulationFields);
@@ -28,7 +30,14 @@ export type Series = (number | null)[];
 /** Values as results hold them: null where one is undefined, and for a flow at t = 0. */
 export function toSeries(values: Float64Array, kind: "level" | "flow" = "level"): Series {
   const series: Series = [];
-  for (const value of values) series.push(Number.isFinite(value) ? value + 0 : null);
+  let largest = 0;
+  for (const value of values) {
+    if (!Number.isFinite(value)) series.push(null);
+    else {
+      largest = Math.max(largest, value);
+      series.push(value <= 0 && value >= -ROUNDING * largest ? 0 : value);
+    }
+  }
   if (kind === "flow") series[0] = null;
   return series;
 }

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { resolveModel } from "../../core/models/index.ts";
-import { evaluate } from "../../core/solver/index.ts";
+import { evaluate, reproductionQuantity } from "../../core/solver/index.ts";
 import { expectClose } from "../support/close.ts";
 import { daily, solveOne } from "../support/models.ts";
 import { readReference } from "../support/reference.ts";
@@ -94,6 +94,16 @@ test("the extrapolated splines have the reference's values", () => {
   const solved = solveOne(aronnaRequest(aronna.authorsTheta), ["beta", "mu"], t);
   for (const [curve, { value }] of [beta, mu].entries()) {
     for (const index of t.keys()) expectClose(solved[curve][index], value[index], 0, toleranceAbs);
+  }
+});
+
+test("seiaqr gives both of the reference's reproduction numbers", () => {
+  const { days, paperFormula, secondaryInfections, toleranceRel } = aronna.rtAtAuthorsTheta;
+  const request = aronnaRequest(aronna.authorsTheta);
+  const quantities = [reproductionQuantity(resolveModel(request)), { output: "secondaryInfections" }];
+  const solved = solveOne(request, quantities, days, { initial: given(aronna.u0) });
+  for (const [index, expected] of [paperFormula, secondaryInfections].entries()) {
+    for (const at of days.keys()) expectClose(solved[index][at], expected[at], toleranceRel);
   }
 });
 

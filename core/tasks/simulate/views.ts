@@ -16,6 +16,7 @@ import type { Run, SimulateResult } from "./schemas.ts";
 
 const MOST_TEXT_ROWS = 20;
 const MOST_DRAWN_REPLICATES = 10;
+const MOST_STACKED = 3;
 const MOST_PANELS = 12;
 
 type NamedRun = Run & { name: string };
@@ -126,7 +127,7 @@ function panelsFigure(result: SimulateResult, subject: string, panels: Panel[], 
   return figure(
     result,
     subject,
-    smallMultiples(panels.slice(0, MOST_PANELS)),
+    smallMultiples(panels.slice(0, MOST_PANELS), panels.length <= MOST_STACKED ? { columns: 1 } : {}),
     `${subtitle}${cut}`.trim() || undefined,
   );
 }

@@ -7,7 +7,7 @@ import { add, both, choose, div, ENTRY_BYTES, LANE_BYTES, mul, scaled, sub, VECT
 
 /** The floor is at most these shares of the smallest initial state (or of one), and of all of them together. */
 const FLOOR_OF_SMALLEST: f64 = 1e-2;
-const FLOOR_OF_TOTAL: f64 = 1e-7;
+const FLOOR_OF_TOTAL: f64 = 1e-9;
 /** And at least this share of them all, so that one vanishing state cannot make the steps vanish too. */
 const LOWEST_FLOOR_OF_TOTAL: f64 = 1e-18;
 /** What is left of the floor once a state has passed it. */
@@ -21,8 +21,9 @@ const SAFETY: f64 = 0.9;
 const LEAST_SHRINK: f64 = 0.1;
 const MOST_GROWTH: f64 = 5;
 const SHORTEST_STEP: f64 = 1e-11;
-/** Steps allowed besides the daily allowance, for sharp starts and turns. */
-const SPARE_STEPS: f64 = 2000;
+/** Allowed from the start, for sharp openings and turns: so many steps, and so many days' allowance. */
+const SPARE_STEPS: f64 = 1000;
+const SPARE_DAYS: f64 = 4;
 
 export function startControl(): void {
   const end = width;
@@ -137,7 +138,7 @@ export function judgeSteps(tolerance: f64): void {
 
 /** Fails the members whose step has vanished, or that have tried more steps than their progress allows. */
 export function failStalled(tries: f64, maxStepsPerDay: f64): void {
-  const daysOwed = (tries - SPARE_STEPS) / maxStepsPerDay;
+  const daysOwed = (tries - SPARE_STEPS) / maxStepsPerDay - SPARE_DAYS;
   for (let lane: usize = 0, end = active; lane < end; lane += LANE_BYTES) {
     const hasVanished =
       load<f64>(lane, Slot.proposedStep) < SHORTEST_STEP && load<u32>(lane, Slot.accepted) === 0;

@@ -34,6 +34,16 @@ test("a declared model gives states, levels, flows and Rt", async () => {
   expect(notes).toEqual([]);
 });
 
+test("an outbreak that has died out stays at or above zero", async () => {
+  const { states, outputs, notes } = await simulate({
+    model: DECLARED_SIR,
+    parameters: { beta: 50, gamma: 20 },
+    days: 60,
+  });
+  expect(Math.min(...states.I, ...outputs.cases.slice(1))).toBe(0);
+  expect(notes).toEqual([]);
+});
+
 test("weekly flows are the sums of their days, over several years", async () => {
   const input = {
     model: "seir",
