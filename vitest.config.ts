@@ -2,6 +2,8 @@ import { defineConfig } from "vitest/config";
 import { OFFLINE_ENVIRONMENT } from "./scripts/offline.ts";
 
 Object.assign(process.env, OFFLINE_ENVIRONMENT);
+// Every process that the tests start would otherwise strip the types from the same sources again.
+process.env.NODE_COMPILE_CACHE ??= `${import.meta.dirname}/node_modules/.cache/compiled`;
 
 /** A hang guard only: speed is measured by the benchmarks. */
 const TIMEOUT_MS = 180_000;

@@ -1,6 +1,9 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { expect, test, vi } from "vitest";
 import { run } from "../../core/index.ts";
+import { decodeCheckpoint } from "../../core/tasks/engine/checkpoint.ts";
+import { Execution } from "../../core/tasks/engine/execution.ts";
+import { findTask } from "../../core/tasks/registry.ts";
 import { cli, startCli, useScratch } from "../support/cli.ts";
 import { bootstrapInput, toCsv, wave } from "../support/outbreak.ts";
 
@@ -52,19 +55,26 @@ test("models prints a declaration that runs as the built-in model does", async (
   expect(declared.states).toEqual(builtIn.states);
 });
 
-test("an interrupted run resumes from its checkpoint file to the same bits, and no other run does", async () => {
-  const input = bootstrapInput(60);
-  const [path, saved] = [scratch("fit.json"), scratch("fit.checkpoint")];
-  writeFileSync(path, JSON.stringify(input));
-  const args = ["calibrate", path, "--checkpoint", saved, "--json"];
+test("an interrupted run leaves a checkpoint, which no other run will resume", async () => {
+  const [path, saved] = [scratch("long.json"), scratch("long.checkpoint")];
+  writeFileSync(path, JSON.stringify(bootstrapInput(10_000)));
+  const args = ["calibrate", path, "--checkpoint", saved];
   const { child, ended } = startCli(args);
   await vi.waitFor(() => expect(existsSync(saved)).toBe(true), { timeout: 60_000, interval: 5 });
   child.kill("SIGINT");
   expect(await ended).toMatchObject({ code: 130, stdout: "", stderr: expect.stringContaining("resume") });
-
+  expect(decodeCheckpoint(readFileSync(saved, "utf8").trim()).work).toBeGreaterThan(0);
   expect(await cli([...args, "--seed", "2"])).toMatchObject({
     code: 2,
     stderr: expect.stringContaining("other data or options"),
   });
-  expect((await cli(args)).stdout).toBe(`${JSON.stringify(await run("calibrate", input))}\n`);
+});
+
+test("a checkpoint file alone resumes to the bits of an unbroken run", async () => {
+  const input = bootstrapInput(10);
+  const execution = Execution.start(findTask("calibrate"), input);
+  expect(execution.advance(2000)).toBe(false);
+  writeFileSync(scratch("short.checkpoint"), execution.checkpoint());
+  const { stdout } = await cli(["calibrate", "--checkpoint", scratch("short.checkpoint"), "--json"]);
+  expect(stdout).toBe(`${JSON.stringify(await run("calibrate", input))}\n`);
 });
