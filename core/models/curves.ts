@@ -59,10 +59,19 @@ export class Curve {
   /** The coefficients that a fit moves when the curve is named. */
   readonly fitted: string[] = [];
   readonly build: (scope: Scope) => NodeId;
+  /** Its settings, with a spline's end written out where the task supplied it. */
+  readonly settings: CurveSettings;
+  /** That end. */
+  readonly assumedEnd?: number;
   readonly #place: CurvePlace;
 
   constructor(settings: Exclude<CurveSettings, { name: "constant" }>, place: CurvePlace) {
     this.#place = place;
+    this.settings = structuredClone(settings);
+    if (this.settings.name === "spline" && this.settings.to === undefined) {
+      this.assumedEnd = place.context.endTime;
+      this.settings.to = this.assumedEnd;
+    }
     if (settings.name === "decay") this.build = this.#decay(settings);
     else if (settings.name === "spline") this.build = this.#spline(settings);
     else this.build = this.#steps(settings);

@@ -17,6 +17,7 @@ export interface Equations extends Irregularities {
   /** Each state's derivative. */
   rates: NodeId[];
   outputs: (Omit<Output, "parameters" | "state"> & { node: NodeId })[];
+  reproduction?: NodeId;
   /** Whether a rate may vary in time in a way that the breakpoints do not describe. */
   isForced: boolean;
 }
@@ -126,9 +127,11 @@ export function lowerEquations(
   const rates = lowerRates(scope, declaration);
   const outputs = lowerOutputs(scope, declaration);
   const isForced = scope.mentionsTime;
-  if (declaration.reproductionNumber !== undefined) {
-    scope.lower(declaration.reproductionNumber, "model.reproductionNumber");
-  }
+  const { reproductionNumber } = declaration;
+  const reproduction =
+    reproductionNumber === undefined
+      ? undefined
+      : scope.lower(reproductionNumber, "model.reproductionNumber");
   const startTime = scope.lowerWithin(
     Tier.constant,
     context.startTime ?? declaration.startTime ?? 0,
@@ -137,5 +140,5 @@ export function lowerEquations(
   const initial = scope.graph.at(startTime, lowerInitialStates(scope, declaration, context.states ?? {}));
   const flows = outputs.filter(({ kind }) => kind === "flow").map(({ node }) => node);
   const irregularities = findIrregularities(scope.graph, [...rates, ...flows]);
-  return { scope, startTime, initial, rates, outputs, isForced, ...irregularities };
+  return { scope, startTime, initial, rates, outputs, reproduction, isForced, ...irregularities };
 }

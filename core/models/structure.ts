@@ -50,6 +50,21 @@ function influences({ scope: { graph }, rates, initial, startTime }: Equations, 
   return graph.leavesOf("parameter", [...found]);
 }
 
+function idleParameters(
+  { scope, rates, initial, outputs, startTime, reproduction }: Equations,
+  names: string[],
+): string[] {
+  const roots = [
+    ...rates,
+    ...initial,
+    ...outputs.map(({ node }) => node),
+    startTime,
+    reproduction ?? startTime,
+  ];
+  const used = new Set(scope.graph.leavesOf("parameter", roots));
+  return names.filter((_, index) => !used.has(index));
+}
+
 function describeOutputs(equations: Equations, states: string[], parameters: string[]): Output[] {
   const levels = states.map((_, index) => equations.scope.graph.leaf("state", index));
   return equations.outputs.map(({ node, ...output }) => ({
@@ -84,6 +99,13 @@ export function buildStructure(
   }
   const population = declaration.population ?? "N";
   const { graph } = equations.scope;
+  const openSplines = [...list.curves]
+    .filter(([, curve]) => curve.assumedEnd !== undefined)
+    .map(([name]) => name);
+  const restated = [...Object.keys(requestedCurves), ...openSplines].map((name) => [
+    name,
+    list.curves.get(name)?.settings ?? "constant",
+  ]);
 
   return {
     sources: list.sources,
@@ -104,6 +126,13 @@ export function buildStructure(
       defaultFit: [...new Set((declaration.fit ?? []).flatMap((name) => expand(name, "model.fit")))],
       population: names.includes(population) || curves.has(population) ? population : undefined,
       hasReproductionNumber: declaration.reproductionNumber !== undefined,
+      idle: idleParameters(equations, names),
+      openSplines,
+      adjustments: {
+        ...(restated.length > 0 && { curves: Object.fromEntries(restated) }),
+        ...(context.states && { initialState: { ...context.states } }),
+        ...(context.startTime !== undefined && { startTime: context.startTime }),
+      },
       equations,
     },
   };

@@ -1,3 +1,4 @@
+import type { Curves } from "./curve-schema.ts";
 import type { Equations } from "./equations.ts";
 import type { Declaration, Expression } from "./schema.ts";
 
@@ -60,6 +61,12 @@ export interface Model {
   /** The parameter that is the population. */
   population?: string;
   hasReproductionNumber: boolean;
+  /** The parameters that reach no rate, output, initial value or Rt. */
+  idle: string[];
+  /** The splines that end where the task's period does, as they name no end of their own. */
+  openSplines: string[];
+  /** What a later request must repeat, beside `model`, `start` and the values, to get these equations. */
+  adjustments: { curves?: Curves; initialState?: Record<string, Expression>; startTime?: Expression };
   /** For the solver. Shared by all requests that differ only in parameter values. */
   equations: Equations;
 }

@@ -32,6 +32,20 @@ export function setupNotes({ model, request, times, drawCount }: Simulation): No
       ),
     );
   }
+  const idleDraws = Object.keys(request.draws ?? {}).filter((name) => model.idle.includes(name));
+  if (idleDraws.length > 0) {
+    const cause = "If initialState replaces a value that they set, leave it out: the bands are too narrow.";
+    notes.push(warning("draws-no-effect", `The draws of ${listNames(idleDraws)} change nothing. ${cause}`));
+  }
+  if (model.openSplines.length > 0) {
+    const cure = "Fitted coefficients need the to that they were fitted with.";
+    notes.push(
+      note(
+        "spline-end",
+        `The spline of ${listNames(model.openSplines)} ends at t = ${request.days}, as it has no to. ${cure}`,
+      ),
+    );
+  }
   const { time } = initialState(model);
   if (time > 0) {
     notes.push(

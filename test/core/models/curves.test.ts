@@ -109,6 +109,14 @@ test("coefficients are parameters that inherit the value and bounds, and take da
   expect(() => resolveModel(request)).toThrow(/needs start/);
 });
 
+test("a model's adjustments give the same equations in a task with another period", () => {
+  const model = { ...INFLOW, curves: { p: { name: "spline", coefficients: [1, 4, 0, 2] } } };
+  const { adjustments } = resolveModel({ model }, { endTime: 30 });
+  const at = (request, endTime) => solveOne(request, ["p"], [12], { context: { endTime } })[0][0];
+  expect(at({ model, ...adjustments }, 90)).toBe(at({ model }, 30));
+  expect(at({ model }, 90)).not.toBe(at({ model }, 30));
+});
+
 test("a request replaces a model's own curve, and the default fit follows", () => {
   const twoWaves = resolveModel({
     model: "seir-ahd",

@@ -106,6 +106,14 @@ test("draws that start at different times are each summed from their own start",
   expect(notes[0].code).toBe("draws-thinned");
 });
 
+test("draws that a given initial state overrides are flagged", async () => {
+  const input = { model: DECLARED_SIR, draws: { I0: [1, 9] }, days: 5 };
+  expect(noteCodes(await simulate(input))).not.toContain("draws-no-effect");
+  expect(noteCodes(await simulate({ ...input, initialState: { S: 762, I: 1 } }))).toContain(
+    "draws-no-effect",
+  );
+});
+
 describe("noise", () => {
   test.each([
     ["poisson", 50],
@@ -141,6 +149,7 @@ test("a long run with everything on gives the same bits through checkpoints", as
 test.each([
   ["default-population", { model: "sir" }],
   ["negative-state", { model: INFLOW, parameters: { p: -1 } }],
+  ["spline-end", { model: INFLOW, curves: { p: "spline" } }],
   ["late-start", { model: INFLOW, startTime: 2.5 }],
   ["undefined-value", { model: { ...INFLOW, outputs: { ratio: { level: "p / X" } } } }],
   ["coarse-step", { model: DECLARED_SIR, parameters: { beta: 3 }, days: 14, solver: { stepsPerDay: 1 } }],
