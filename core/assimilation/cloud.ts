@@ -37,8 +37,10 @@ export function forEachGroup(span: Span, keys: number[], visit: (group: Span, ra
 
 /** A cloud with only the columns that are carried from step to step, or with all of them. */
 export function resized({ input, columns }: Design, cloud: Cloud, extent: "carried" | "whole"): Cloud {
-  const values = new Float32Array(input.particles * (extent === "whole" ? columns.count : columns.carried));
-  values.set(cloud.values.subarray(0, input.particles * columns.carried));
+  const carried = cloud.values.subarray(0, input.particles * columns.carried);
+  if (extent === "carried") return { values: carried, coordinates: cloud.coordinates };
+  const values = new Float32Array(input.particles * columns.count);
+  values.set(carried);
   return { values, coordinates: cloud.coordinates };
 }
 

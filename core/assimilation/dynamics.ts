@@ -6,7 +6,7 @@ import type { SolverRequest } from "../solver/settings.ts";
 import type { Quantity, Solution, Solver } from "../solver/types.ts";
 import { type Cloud, LONGEST_SPAN, type Span } from "./cloud.ts";
 import type { Design } from "./design.ts";
-import { valueAt } from "./priors.ts";
+import { type Prior, writeValues } from "./priors.ts";
 import { isOnGrid, timeOfStep } from "./timeline.ts";
 
 /** The state noise is some percent a day, so a finer solution would be wasted. */
@@ -22,12 +22,42 @@ interface Target {
 
 type Solved = Pick<Solution, "values" | "work">;
 
+/** Copies part of a cloud's column into one place of each row. */
+function gather(
+  column: Float32Array,
+  first: number,
+  members: number,
+  rows: Float64Array,
+  at: number,
+  width: number,
+): void {
+  for (let index = first, target = at; index < first + members; index++, target += width)
+    rows[target] = column[index];
+}
+
+/** The reverse, adding to the column if asked. */
+function scatter(
+  rows: Float64Array,
+  at: number,
+  width: number,
+  column: Float32Array,
+  first: number,
+  members: number,
+  adds: boolean,
+): void {
+  for (let index = first, source = at; index < first + members; index++, source += width | 0) {
+    column[index] = adds ? column[index] + rows[source] : rows[source];
+  }
+}
+
 export class Dynamics {
   private readonly design: Design;
   private readonly count: number;
   /** The solver's rows for one span. Untracked parameters are written once. */
   private readonly parameters: Float64Array;
   private readonly states: Float64Array;
+  private readonly solved: Float64Array;
+  private readonly drifting: Prior[];
   private readonly flows: Target[];
   private readonly levels: Target[];
   private readonly stepper: Solver;
@@ -39,6 +69,8 @@ export class Dynamics {
     this.design = design;
     this.count = input.particles;
     this.states = new Float64Array(LONGEST_SPAN * model.states.length);
+    this.solved = new Float64Array(LONGEST_SPAN * columns.count);
+    this.drifting = design.priors.filter(({ drift }) => drift > 0);
     this.parameters = new Float64Array(LONGEST_SPAN * model.values.length);
     for (let row = 0; row < LONGEST_SPAN; row++) this.parameters.set(model.values, row * model.values.length);
 
@@ -76,6 +108,7 @@ export class Dynamics {
 
   /** Sets the states to the model's own at the origin, from each particle's parameters. */
   begin(cloud: Cloud, span: Span): number {
+    this.loadParameters(cloud, span, this.design.priors);
     const { values, work } = this.solve(this.stepper, cloud, span, undefined, this.design.timeline.origin);
     const stateCount = this.design.model.states.length;
     for (let state = 0; state < stateCount; state++) this.store(values, state, cloud, span, state);
@@ -86,6 +119,7 @@ export class Dynamics {
   predict(cloud: Cloud, span: Span, step: number): Solved {
     const { timeline, columns } = this.design;
     const [from, to] = this.period(step);
+    this.loadParameters(cloud, span, this.design.priors);
     const { values, work } = this.solve(this.predictor, cloud, span, from, to);
     const width = timeline.series.length;
     for (let at = 0; at < width; at++) {
@@ -101,6 +135,7 @@ export class Dynamics {
   advance(cloud: Cloud, span: Span, step: number): number {
     const { model, columns } = this.design;
     const [from, to] = this.period(step);
+    this.loadParameters(cloud, span, this.design.priors);
     const { values, work } = this.solve(this.stepper, cloud, span, from, to);
     const stateCount = model.states.length;
     for (let state = 0; state < stateCount; state++) this.store(values, state, cloud, span, state);
@@ -119,10 +154,11 @@ export class Dynamics {
     return work;
   }
 
-  /** Reads the levels and Rt from the states as they are at the end of a step. */
+  /** Reads the levels and Rt at the end of a step, for the span that was last advanced and then disturbed. */
   read(cloud: Cloud, span: Span, step: number): number {
     if (this.levels.length === 0) return 0;
     const [, time] = this.period(step);
+    this.loadParameters(cloud, span, this.drifting);
     const { values, work } = this.solve(this.reader, cloud, span, time, time);
     for (const [at, { column }] of this.levels.entries()) {
       for (const target of this.copiesOf(column)) this.store(values, at, cloud, span, target);
@@ -159,39 +195,39 @@ export class Dynamics {
     column: number,
     adds = false,
   ): void {
-    const width = rows.length / (span.to - span.from);
-    const end = column * this.count + span.to;
-    let source = at;
-    for (let index = column * this.count + span.from; index < end; index++, source += width) {
-      values[index] = adds ? values[index] + rows[source] : rows[source];
+    const members = span.to - span.from;
+    scatter(rows, at, rows.length / members, values, column * this.count + span.from, members, adds);
+  }
+
+  /** Writes the particles' parameters in the solver's rows. */
+  private loadParameters({ coordinates }: Cloud, span: Span, priors: readonly Prior[]): void {
+    const { model } = this.design;
+    for (const prior of priors) {
+      const first = this.design.priors.indexOf(prior) * this.count;
+      writeValues(
+        prior,
+        coordinates.subarray(first + span.from, first + span.to),
+        this.parameters,
+        model.values.length,
+      );
     }
   }
 
-  /** Without `from`, the model starts as it is declared. */
-  private solve(solver: Solver, cloud: Cloud, span: Span, from: number | undefined, to: number): Solved {
-    const { model, priors } = this.design;
+  /** With the parameters last loaded. Without `from`, the model starts as it is declared. */
+  private solve(solver: Solver, { values }: Cloud, span: Span, from: number | undefined, to: number): Solved {
+    const { model } = this.design;
     const { parameters, states, count } = this;
-    const { coordinates, values } = cloud;
     const members = span.to - span.from;
-    const parameterCount = model.values.length;
     const stateCount = model.states.length;
-    for (const [column, prior] of priors.entries()) {
-      const offset = column * count + span.from;
-      for (let member = 0; member < members; member++) {
-        parameters[member * parameterCount + prior.index] = valueAt(prior, coordinates[offset + member]);
-      }
-    }
-    for (let state = 0; state < stateCount; state++) {
-      const offset = state * count + span.from;
-      for (let member = 0; member < members; member++)
-        states[member * stateCount + state] = values[offset + member];
-    }
+    for (let state = 0; state < stateCount; state++)
+      gather(values, state * count + span.from, members, states, state, stateCount);
     const solution = solver.solve({
       count: members,
-      parameters: parameters.subarray(0, members * parameterCount),
+      parameters: parameters.subarray(0, members * model.values.length),
       times: [to],
       initial:
         from === undefined ? undefined : { time: from, states: states.subarray(0, members * stateCount) },
+      into: this.solved,
     });
     return { values: solution.values, work: solution.work + members * this.copyWork };
   }

@@ -109,7 +109,7 @@ const summariseStep: Phase = (design, _, state, budget) => {
   enter(state, "open");
 };
 
-const PHASES = { draw, open, look, resample, move, weigh, summarise: summariseStep };
+export const PHASES = { draw, open, look, resample, move, weigh, summarise: summariseStep };
 
 /** The same numbers with room for more. */
 function lengthened(table: Float32Array, length: number): Float32Array {

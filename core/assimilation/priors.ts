@@ -53,6 +53,22 @@ export function valueAt({ lower, width, isLog }: Mapping, coordinate: number): n
   return isLog ? exp(value) : value;
 }
 
+/** Writes the values of some coordinates at the parameter's place in each of the solver's rows. */
+export function writeValues(
+  prior: Prior,
+  coordinates: Float32Array,
+  rows: Float64Array,
+  rowLength: number,
+): void {
+  const { lower, width, isLog, index } = prior;
+  const { length } = coordinates;
+  // One small loop for each stage of `valueAt` lets the compiler inline the exponential.
+  for (let at = 0; at < length; at++) {
+    rows[at * rowLength + index] = width > 0 ? lower + width / (1 + exp(-coordinates[at])) : coordinates[at];
+  }
+  if (isLog) for (let at = index; at < length * rowLength; at += rowLength) rows[at] = exp(rows[at]);
+}
+
 /** Not finite for a value outside the bounds, or on one. */
 export function coordinateOf({ lower, width, isLog }: Mapping, value: number): number {
   const scaled = isLog ? log(value) : value;
