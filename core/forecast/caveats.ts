@@ -28,17 +28,22 @@ export function listDates(days: readonly number[]): string {
   return days.length > LISTED_DATES ? `${listed} and ${days.length - LISTED_DATES} earlier` : listed;
 }
 
-function repairNotes({ series, faults, lastDay }: History): Note[] {
-  const recent = (kind: Fault): number[] =>
-    [...faults]
-      .filter(([, fault]) => fault === kind)
-      .map(([position]) => dayAt(series, position))
-      .filter((day) => day > lastDay - RECENT_WEEKS * WEEK);
-  const wordings: Record<Fault, (dates: string) => Note> = {
+function repairNotes({ series, faults, carried, lastDay }: History): Note[] {
+  const recent = (positions: number[]): number[] =>
+    positions
+      .map((position) => dayAt(series, position))
+      .filter((day) => day > lastDay - RECENT_WEEKS * WEEK)
+      .sort((a, b) => a - b);
+  const wordings: Record<Fault | "carried", (dates: string) => Note> = {
     missing: (dates) =>
       note(
         "missing-values",
         `Missing counts (${dates}) were estimated from those around them, not taken as zeros.`,
+      ),
+    carried: (dates) =>
+      note(
+        "reported-together",
+        `Missing days (${dates}) seem to be included in the next day's count, so they were taken as zeros.`,
       ),
     negative: (dates) =>
       note(
@@ -53,11 +58,13 @@ function repairNotes({ series, faults, lastDay }: History): Note[] {
     late: (dates) =>
       warning(
         "late-reports",
-        `The newest counts (${dates}) are far below the usual, so they were taken for late reports and replaced with estimates. If they are final, the forecast is too high.`,
+        `Zeros where many cases are usual (${dates}) were taken for late reports and replaced with estimates. If they are true, the forecast is too high.`,
       ),
   };
   return Object.entries(wordings).flatMap(([kind, word]) => {
-    const days = recent(kind as Fault);
+    const days = recent(
+      kind === "carried" ? carried : [...faults.keys()].filter((at) => faults.get(at) === kind),
+    );
     return days.length > 0 ? [word(listDates(days))] : [];
   });
 }

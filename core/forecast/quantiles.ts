@@ -6,7 +6,9 @@ import type { RegularSeries } from "../series/types.ts";
 import { baselineOf } from "./baseline.ts";
 import { type History, readHistory } from "./data/history.ts";
 import { outlookWork } from "./forecast.ts";
+import { COEFFICIENTS } from "./model/coefficients.ts";
 import { outlookOf } from "./model/outlook.ts";
+import { situationOf } from "./model/situation.ts";
 import { PeriodReader, type Periods, periodWork } from "./paths/periods.ts";
 import { SamplePaths } from "./paths/sample-paths.ts";
 
@@ -24,7 +26,8 @@ export function forecastQuantiles(
   seed: number,
 ): number[][] {
   const history = readHistory(series);
-  const reader = new PeriodReader(history, new SamplePaths(history, outlookOf(history, seed), seed), levels);
+  const outlook = outlookOf(situationOf(history), { coefficients: COEFFICIENTS, seed });
+  const reader = new PeriodReader(history, new SamplePaths(history, outlook, seed), levels);
   const { length, ends } = stepsAfter(series, history, horizon);
   return ends.map((end) => reader.point(length, end).quantiles);
 }

@@ -6,6 +6,7 @@ import { dayFromIso, daysPerStep, isoFromDay, DAYS_PER_WEEK as WEEK } from "../s
 import type { RegularSeries } from "../series/types.ts";
 import type { History } from "./data/history.ts";
 import { MODEL_WEEKS } from "./model/distribution.ts";
+import type { Coefficients } from "./model/regression.ts";
 import type { Periods } from "./paths/periods.ts";
 import type { SerialInterval } from "./rt/serial-interval.ts";
 
@@ -24,6 +25,7 @@ export interface ForecastSettings {
   threshold?: number;
   serialInterval: SerialInterval;
   seed: number;
+  coefficients: Coefficients;
 }
 
 function weeksEndingOn(dates: readonly string[], { lastDay }: History): Periods {

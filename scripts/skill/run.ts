@@ -1,28 +1,39 @@
-/** `npm run skill`: scores the public `forecast` task on every set of the benchmark. */
+/** `npm run skill [-- SET … --chart FILE.svg]`: scores the public `forecast` task on the benchmark's sets. */
 
-import type { ForecastResult } from "../../core/forecast/types.ts";
-import { toPoints } from "../../core/series/regular.ts";
-import { complete } from "../../core/steps/computation.ts";
-import { forecastTask } from "../../core/tasks/forecast/task.ts";
-import { describeSkill, scoreTask, skillOf } from "./score.ts";
+import { writeFileSync } from "node:fs";
+import { parseArgs } from "node:util";
+import { skillChart } from "./chart.ts";
+import { readHeldOut } from "./held-out.ts";
+import { ensembleRow, modeRows, printSkill } from "./modes.ts";
 import { loadSet, setNames } from "./sets.ts";
 
-for (const set of setNames().map(loadSet)) {
-  for (const useLeading of set.tasks[0].leading ? [false, true] : [false]) {
-    const skill = skillOf(set, (task) => {
-      const input = forecastTask.input.parse({
-        series: toPoints(task.series),
-        step: task.series.step,
-        population: task.population,
-        weeksEnding: task.targets,
-        leading: useLeading && task.leading ? toPoints(task.leading) : undefined,
-      });
-      const { forecast } = complete(forecastTask.plan(input)) as ForecastResult;
-      return scoreTask(
-        task,
-        forecast.map(({ quantiles }) => quantiles),
-      );
-    });
-    console.log(set.name, useLeading ? "with leading" : "", describeSkill(skill));
-  }
+const { values, positionals } = parseArgs({ options: { chart: { type: "string" } }, allowPositionals: true });
+const known = setNames();
+const unknown = positionals.find((name) => !known.includes(name));
+if (unknown !== undefined) {
+  console.error(`There is no set "${unknown}". The sets are ${known.join(", ")}.`);
+  process.exit(2);
+}
+
+const sets = (positionals.length > 0 ? positionals : known).map(loadSet);
+const heldOut = readHeldOut();
+console.log(
+  "Relative WIS on counts/logs (50% and 95% coverage); lower is better. Hub sets: the geometric mean.",
+);
+const ensemble = ensembleRow(sets);
+const rows = modeRows(sets, ({ name }) => heldOut[name]);
+printSkill("Each set left out of the fit", sets, [ensemble, ...rows]);
+printSkill(
+  "As released, fitted on all sets",
+  sets,
+  modeRows(sets, () => undefined),
+);
+if (values.chart) {
+  const [alone, , together] = rows;
+  const shown = [
+    { ...ensemble, name: "Hub ensemble" },
+    { ...alone, name: "One series" },
+    { ...together, name: "All inputs" },
+  ];
+  writeFileSync(values.chart, skillChart(sets, shown));
 }

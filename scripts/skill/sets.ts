@@ -2,7 +2,8 @@
 
 import { readdirSync, readFileSync } from "node:fs";
 import { gunzipSync } from "node:zlib";
-import { dayFromIso } from "../../core/series/calendar.ts";
+import { DAYS_PER_WEEK, dayFromIso, daysPerStep } from "../../core/series/calendar.ts";
+import { dayAt } from "../../core/series/regular.ts";
 import type { RegularSeries, Step } from "../../core/series/types.ts";
 import { publicDataPath } from "../public-data.ts";
 
@@ -64,4 +65,22 @@ export function loadSet(name: string): SkillSet {
   );
   const ensemble = head.peers.find((peer: string) => /(FluSight|hub)-ensemble/i.test(peer));
   return { name, baseline: head.baseline, ensemble, tasks };
+}
+
+/** At most `weeks` weeks of a series, ending `dropped` weeks before it does. */
+export function weeksOf(series: RegularSeries, weeks: number, dropped = 0): RegularSeries {
+  const stepsPerWeek = DAYS_PER_WEEK / daysPerStep(series.step);
+  const end = series.values.length - dropped * stepsPerWeek;
+  const start = Math.max(0, end - weeks * stepsPerWeek);
+  return { step: series.step, firstDay: dayAt(series, start), values: series.values.subarray(start, end) };
+}
+
+export function groupBy<Item>(items: readonly Item[], keyOf: (item: Item) => unknown): Item[][] {
+  const groups = new Map<unknown, Item[]>();
+  for (const item of items) {
+    const group = groups.get(keyOf(item)) ?? [];
+    groups.set(keyOf(item), group);
+    group.push(item);
+  }
+  return [...groups.values()];
 }

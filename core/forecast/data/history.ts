@@ -2,7 +2,7 @@
 
 import { InputError } from "../../base/errors.ts";
 import { clamp, log } from "../../math/elementary.ts";
-import { maximum } from "../../math/summary.ts";
+import { maximum, sum } from "../../math/summary.ts";
 import { daysPerStep, DAYS_PER_WEEK as WEEK } from "../../series/calendar.ts";
 import { dayAt } from "../../series/regular.ts";
 import type { RegularSeries } from "../../series/types.ts";
@@ -13,6 +13,8 @@ export interface History {
   series: RegularSeries;
   /** By position in `series`, why a value was replaced with an estimate. */
   faults: Map<number, Fault>;
+  /** The positions of missing days that the next day's count includes. */
+  carried: number[];
   lastDay: number;
   /** Totals of the weeks that end on `lastDay`, oldest first. */
   weeks: Float64Array;
@@ -21,6 +23,8 @@ export interface History {
   /** 1 for counts. Small rates are scaled up, so that they are not taken for a handful of cases. */
   scale: number;
   wholeNumbers: boolean;
+  /** The share of the last week's total that `completeness` says is still to come. */
+  unreported: number;
 }
 
 /** Three years, and the weeks that smooth the oldest. Nothing earlier is used. */
@@ -35,7 +39,7 @@ const TILT_HALF_COUNT = 50;
 const LARGEST_DAY_SURPRISE = 0.4;
 
 /** Sums blocks of seven days that end on the last one; the oldest days left over are dropped. */
-export function weeklyTotals(days: Float64Array): Float64Array {
+function weeklyTotals(days: Float64Array): Float64Array {
   const totals = new Float64Array(Math.floor(days.length / WEEK));
   const first = days.length % WEEK;
   for (let day = first; day < days.length; day++) totals[Math.floor((day - first) / WEEK)] += days[day];
@@ -81,18 +85,22 @@ export function readHistory(reported: RegularSeries, completeness: readonly numb
   const wholeNumbers = counts.every((value) => Number.isNaN(value) || Number.isInteger(value));
   const largestWeek = (maximum(counts.filter((value) => value >= 0)) * WEEK) / daysPerStep(step);
   const scale = wholeNumbers || largestWeek < SMALLEST_RATE ? 1 : Math.max(1, RATE_PEAK / largestWeek);
+  const lastWeek = (): number => sum(counts.subarray(-WEEK / daysPerStep(step)).filter((value) => value > 0));
+  const reportedSoFar = lastWeek() * scale;
   for (let position = 0; position < counts.length; position++) {
     counts[position] *= scale / (completeness[counts.length - 1 - position] ?? 1);
   }
-  const { values, faults } = step === "day" ? repairDays(counts) : repairWeeks(counts);
+  const { values, faults, carried } = step === "day" ? repairDays(counts) : repairWeeks(counts);
   const weeks = step === "day" ? weeklyTotals(values) : values;
   return {
     series: { step, firstDay: dayAt(reported, first), values },
     faults,
+    carried,
     lastDay: dayAt(reported, last),
     weeks,
     tilt: step === "day" ? tiltOf(values, weeks) : 0,
     scale,
     wholeNumbers,
+    unreported: completeness.length > 0 && reportedSoFar > 0 ? 1 - reportedSoFar / lastWeek() : 0,
   };
 }

@@ -1,6 +1,7 @@
 /** Mends what reporting does to counts: gaps, negative corrections, backlog dumps and late reports. */
 
 import { expm1, log1p } from "../../math/elementary.ts";
+import { maximum, mean, minimum, sum } from "../../math/summary.ts";
 import { DAYS_PER_WEEK as WEEK } from "../../series/calendar.ts";
 
 export type Fault = "missing" | "negative" | "backlog" | "late";
@@ -9,6 +10,8 @@ export interface Repaired {
   values: Float64Array;
   /** By position, why a value was replaced with an estimate. */
   faults: Map<number, Fault>;
+  /** The positions of missing days that the next day's count includes. */
+  carried: number[];
 }
 
 /** A count is a backlog when it is this many times anything near it, plus a margin that spares small counts. */
@@ -18,6 +21,12 @@ const BACKLOG_MARGIN = 10;
 const USUALLY_REPORTED = 5;
 /** The day after a gap includes the gap when it exceeds a usual day by this share of the gap's usual total. */
 const CARRIED_SHARE = 0.6;
+
+/** From this many cases a week, neither a zero nor a tripling comes by chance. */
+const USUAL_WEEK = 20;
+const MONTH_WEEKS = 4;
+/** A week under this many times its month's mean shows no rise. */
+const STILL_LEVEL = 1.25;
 
 /** The mean of the values present within `reach` days of `day`, that day aside. NaN if there are none. */
 function meanAround(values: Float64Array, day: number, reach: number): number {
@@ -32,7 +41,8 @@ function meanAround(values: Float64Array, day: number, reach: number): number {
 }
 
 /** Days that were reported together with the next are zeros: estimating them would count them twice. */
-function zeroCarriedGaps(values: Float64Array): void {
+function zeroCarriedGaps(values: Float64Array): number[] {
+  const carried: number[] = [];
   let gap = 0;
   for (let day = 0; day < values.length; day++) {
     if (Number.isNaN(values[day])) {
@@ -42,26 +52,34 @@ function zeroCarriedGaps(values: Float64Array): void {
     if (gap > 0 && gap < WEEK) {
       const usual = meanAround(values, day, WEEK - 1);
       const excess = values[day] - usual;
-      if (excess > Math.max(CARRIED_SHARE * gap * usual, 3 * Math.sqrt(usual + 1)))
-        values.fill(0, day - gap, day);
+      if (excess > Math.max(CARRIED_SHARE * gap * usual, 3 * Math.sqrt(usual + 1))) {
+        for (let skipped = day - gap; skipped < day; skipped++) carried.push(skipped);
+      }
     }
     gap = 0;
   }
+  for (const day of carried) values[day] = 0;
+  return carried;
 }
 
-/** Judged against the fortnight before and the week after. Each zero just before it allows a day's more. */
+/**
+ * Judged against the fortnight before and the week after. Each zero just before it allows a day's more.
+ * A first cluster among zeros is no backlog: there were no cases to fall behind with.
+ */
 export function isBacklog(values: Float64Array, day: number): boolean {
   if (day < 2 * WEEK || !(values[day] > BACKLOG_MARGIN)) return false;
   let zeros = 0;
   while (zeros < WEEK - 1 && values[day - 1 - zeros] === 0) zeros++;
   const ceiling = (values[day] - BACKLOG_MARGIN) / (BACKLOG_RATIO + zeros);
   let compared = 0;
+  let cases = 0;
   for (let other = day - 2 * WEEK; other <= day + WEEK; other++) {
     if (other === day || !(values[other] >= 0)) continue;
     if (values[other] >= ceiling) return false;
     compared++;
+    cases += values[other];
   }
-  return compared >= WEEK;
+  return compared >= WEEK && cases >= BACKLOG_MARGIN;
 }
 
 function lateReports(values: Float64Array): number[] {
@@ -129,25 +147,45 @@ export function fillDays(values: Float64Array): Float64Array {
   );
 }
 
+function discard(values: Float64Array, faults: Map<number, Fault>, position: number, fault: Fault): void {
+  faults.set(position, fault);
+  values[position] = Number.NaN;
+}
+
 export function repairDays(reported: Float64Array): Repaired {
   const values = reported.slice();
-  zeroCarriedGaps(values);
+  const carried = zeroCarriedGaps(values);
   const faults = blankNegatives(values);
-  const discard = (day: number, fault: Fault): void => {
-    faults.set(day, fault);
-    values[day] = Number.NaN;
-  };
-  for (let day = 0; day < values.length; day++) if (isBacklog(values, day)) discard(day, "backlog");
-  for (const day of lateReports(values)) discard(day, "late");
-  return { values: fillDays(values), faults };
+  for (let day = 0; day < values.length; day++)
+    if (isBacklog(values, day)) discard(values, faults, day, "backlog");
+  for (const day of lateReports(values)) discard(values, faults, day, "late");
+  return { values: fillDays(values), faults, carried };
 }
 
 export function fillWeeks(values: Float64Array): Float64Array {
   return fillGaps(values, 1, (_, donor) => (donor === undefined ? 0 : values[donor]));
 }
 
+/**
+ * A week far above the month before it, which the next does not keep up. The last week has no next, and a new wave
+ * can start as fast, so it is only doubted when the weeks before were many cases and not rising.
+ */
+function isBacklogWeek(weeks: Float64Array, week: number): boolean {
+  if (week < MONTH_WEEKS) return false;
+  const before = weeks.subarray(week - MONTH_WEEKS, week).filter((count) => count >= 0);
+  const ceiling = (weeks[week] - BACKLOG_MARGIN) / BACKLOG_RATIO;
+  if (!(before.length > 1 && maximum(before) < ceiling && sum(before) >= BACKLOG_MARGIN)) return false;
+  if (week < weeks.length - 1) return weeks[week + 1] < ceiling;
+  return minimum(before) >= USUAL_WEEK && before[before.length - 1] < STILL_LEVEL * mean(before);
+}
+
 export function repairWeeks(reported: Float64Array): Repaired {
   const values = reported.slice();
   const faults = blankNegatives(values);
-  return { values: fillWeeks(values), faults };
+  for (let week = 0; week < values.length; week++) {
+    if (isBacklogWeek(values, week)) discard(values, faults, week, "backlog");
+    const around = [values[week - 2], values[week - 1], values[week + 1] ?? Infinity];
+    if (values[week] === 0 && minimum(around) >= USUAL_WEEK) discard(values, faults, week, "late");
+  }
+  return { values: fillWeeks(values), faults, carried: [] };
 }

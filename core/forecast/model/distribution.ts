@@ -30,6 +30,11 @@ export function quantileAtScore(quantiles: LogQuantiles, score: number): number 
   return interpolate(NORMAL_SCORES, quantiles, score);
 }
 
+/** Moves each quantile the share `weight` of the way to the other's. */
+export function towards(from: LogQuantiles, to: LogQuantiles, weight: number): LogQuantiles {
+  return from.map((quantile, level) => quantile + weight * (to[level] - quantile));
+}
+
 const KNOT_LEVELS = [0, ...HUB_LEVELS, 1];
 /** Parts equal quantiles, so that the distribution function can be inverted. */
 const KNOT_SPACING = 1e-7;

@@ -1,86 +1,56 @@
-/** The next four weeks' distributions: a regression and a filter, mixed with a trend that goes on. */
+/** The distributions of the next four weekly totals, from all the parts of the model. */
 
-import { clamp, exp, expm1, log, log1p, pow } from "../../math/elementary.ts";
-import { maximum, mean, sum, variance } from "../../math/summary.ts";
-import type { History } from "../data/history.ts";
-import { type LogQuantiles, MEDIAN, mix, STUDENT, WEEKS_AHEAD } from "./distribution.ts";
-import { extentOf, seasonOf, WEEKS_PER_YEAR } from "./past.ts";
+import { square } from "../../math/elementary.ts";
+import { type LogQuantiles, MEDIAN, STUDENT, towards } from "./distribution.ts";
+import { withEmergence } from "./emerging.ts";
+import { type LeadingCheck, withLeading } from "./leading.ts";
+import { NEIGHBOUR_TERMS, type Neighbourhood } from "./neighbours.ts";
+import { type Coefficients, regress, sumOfTerms } from "./regression.ts";
 import { filterOutlook } from "./seir-filter.ts";
-import { trendOf } from "./trend.ts";
+import type { Situation } from "./situation.ts";
+import { steadinessOf, withSteadiness } from "./steady.ts";
 
-const FAR_SHARE = [0, 0.45, 0.78, 1];
-const BASE_SPREAD = [0.15, 0.25, 0.35, 0.45];
-const CENTRE = {
-  near: [0.103, 1.109, -0.436, -0.205, -0.075, 0.104, 0.185, 0.031, 0.401],
-  far: [0.462, 3.088, -1.079, -0.857, -1.192, 0.149, 0.178, 0.382, 0.976],
-};
-const SPREAD = { near: [0.251, 1.093, 0.745, 0.133], far: [0.144, 0.633, 0.37, 0.221] };
-
-function regression({ weeks, tilt }: History): LogQuantiles[] {
-  const { level, growth, surprise } = trendOf(weeks);
-  const { low, span, amplitude } = extentOf(weeks);
-  const { changes, gap, likeness } = seasonOf(weeks);
-  const height = amplitude * Math.sqrt(clamp((exp(level) - low) / span, 0, 1.2));
-  const youth = Math.max(0, 1 - weeks.length / WEEKS_PER_YEAR);
-  return FAR_SHARE.map((share, index) => {
-    const combine = ({ near, far }: typeof CENTRE, features: number[]): number =>
-      sum(features.map((feature, term) => feature * ((1 - share) * near[term] + share * far[term])));
-    const rising = Math.max(growth, 0);
-    const trendTerms = [amplitude, growth, growth * Math.abs(growth), height, rising * height];
-    const centre = combine(CENTRE, [
-      ...trendTerms,
-      changes[index],
-      likeness * changes[index],
-      likeness * gap,
-      tilt,
-    ]);
-    const spread = combine(SPREAD, [1, 1 / Math.sqrt(exp(level) + 1), log(surprise + 0.03) + 1.5, youth]);
-    return STUDENT.map((score) => Math.max(0, level + centre + BASE_SPREAD[index] * exp(spread) * score));
-  });
+export interface OutlookSources {
+  coefficients: Coefficients;
+  seed: number;
+  neighbourhood?: Neighbourhood;
+  leading?: LeadingCheck;
 }
 
-function withMomentum(outlook: LogQuantiles[], { weeks, tilt }: History): LogQuantiles[] {
-  if (weeks.length < 2) return outlook;
-  const logs = Array.from(weeks.subarray(-6), log1p);
-  const last = logs[logs.length - 1];
-  const lastChange = last - logs[logs.length - 2];
-  const rates =
-    logs.length > 2 ? logs.slice(2).map((value, index) => (value - logs[index]) / 2) : [lastChange];
-  const [rate, scatter] = [mean(rates), Math.sqrt(variance(rates, 0))];
-  const steady = weeks.length < 5 ? 0 : Math.sign(rate) * clamp(Math.abs(rate) - 3 * scatter, 0, 0.5);
-  let highest = 0;
-  const falls = weeks.map((count) => {
-    highest = Math.max(highest, count);
-    return highest - count;
-  });
-  if (rate >= 0 && maximum(falls) >= 0.2 * highest) return outlook;
-  const weight = Math.min(0.8, Math.max(rate, 0) + Math.abs(steady) / (Math.abs(rate) + 0.01));
-  return WEEKS_AHEAD.map((ahead, index) => {
-    const centre = last + steady * ahead + (lastChange + 2 * tilt - steady) * (1 - pow(0.5, ahead));
-    const spread = Math.sqrt(ahead * (0.16 + 0.25 * scatter * scatter + exp(-last)));
-    return mix(
-      outlook[index],
-      STUDENT.map((score) => Math.max(0, centre + spread * score)),
-      weight,
+/** The regression is the better of the two, and the filter errs differently. */
+const FILTER_WEIGHT = 0.25;
+/** A new epidemic strays further than those that were learnt from: quantiles widen by this per unit of Student's t. */
+const TAIL_WIDENING = 0.05;
+/** The sd of the share of the last week that is still unreported, as a part of that share. */
+const COMPLETENESS_DOUBT = 0.3;
+
+function widened(quantiles: LogQuantiles, extraSd: number): LogQuantiles {
+  return quantiles.map((quantile, level) => {
+    const distance = (quantile - quantiles[MEDIAN]) * (1 + TAIL_WIDENING * Math.abs(STUDENT[level]));
+    return (
+      quantiles[MEDIAN] +
+      Math.sign(STUDENT[level]) * Math.sqrt(square(distance) + square(extraSd * STUDENT[level]))
     );
   });
 }
 
-export function outlookOf(history: History, seed: number, leading?: History): LogQuantiles[] {
-  const { weeks } = history;
-  const filtered = filterOutlook(weeks, extentOf(weeks), seasonOf(weeks), seed);
-  const blended = regression(history).map((regressed, index) => {
-    const average = regressed.map((quantile, level) => (quantile + filtered[index][level]) / 2);
-    const widen = (quantile: number, level: number): number =>
-      Math.max(0, quantile + 0.05 * Math.abs(STUDENT[level]) * (quantile - average[MEDIAN]));
-    return average.map(widen);
-  });
-  const outlook = withMomentum(blended, history);
-  if (!leading || weeks.length < 3 || leading.weeks.length < 5) return outlook;
-  const lead = [...leading.weeks.subarray(-2), ...regression(leading).map((week) => expm1(week[MEDIAN]))];
-  const ratio = (sum(weeks.subarray(-3)) + 1) / (sum(leading.weeks.subarray(-5, -2)) + 1);
-  return outlook.map((quantiles, index) => {
-    const shift = 0.5 * clamp(log1p(ratio * lead[index]) - quantiles[MEDIAN], -1, 1);
-    return quantiles.map((quantile) => quantile + shift);
+export function outlookOf(
+  situation: Situation,
+  { coefficients, seed, neighbourhood, leading }: OutlookSources,
+): LogQuantiles[] {
+  const filtered = filterOutlook(situation, seed);
+  const steadiness = steadinessOf(situation);
+  return regress(situation, coefficients).map(({ centre, spread }, index) => {
+    const ahead = index + 1;
+    const regressed = STUDENT.map((score) => centre + spread * score);
+    const shift = neighbourhood
+      ? sumOfTerms(NEIGHBOUR_TERMS, coefficients.neighbours, neighbourhood, index)
+      : 0;
+    let quantiles = towards(regressed, filtered[index], FILTER_WEIGHT).map((quantile) => quantile + shift);
+    quantiles = widened(quantiles, COMPLETENESS_DOUBT * situation.unreported);
+    quantiles = withEmergence(quantiles, situation, ahead);
+    if (steadiness) quantiles = withSteadiness(quantiles, steadiness, ahead);
+    if (leading) quantiles = withLeading(quantiles, leading, ahead);
+    return quantiles.map((quantile) => quantile + situation.newYear[index]);
   });
 }

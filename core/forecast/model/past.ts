@@ -2,13 +2,14 @@
 
 import { clamp, log } from "../../math/elementary.ts";
 import { maximum, mean, minimum } from "../../math/summary.ts";
-import { MODEL_WEEKS, WEEKS_AHEAD } from "./distribution.ts";
+import { WEEKS_AHEAD } from "./distribution.ts";
 
 export const WEEKS_PER_YEAR = 52;
-const YEARS = 3;
+const YEARS_BACK = [1, 2, 3];
 
 export interface Extent {
   low: number;
+  high: number;
   /** From the lowest week to the highest. */
   span: number;
   /** Near 1 for a series with waves, near 0 for a flat one. */
@@ -19,9 +20,8 @@ export interface Extent {
 const SMALLEST_SPAN = 10;
 
 export function extentOf(weeks: Float64Array): Extent {
-  const recent = weeks.subarray(-YEARS * WEEKS_PER_YEAR);
-  const [low, high] = [minimum(recent), maximum(recent)];
-  return { low, span: high - low + SMALLEST_SPAN, amplitude: (high - low) / (high + 1) };
+  const [low, high] = [minimum(weeks), maximum(weeks)];
+  return { low, high, span: high - low + SMALLEST_SPAN, amplitude: (high - low) / (high + 1) };
 }
 
 export interface Season {
@@ -29,48 +29,30 @@ export interface Season {
   changes: number[];
   /** How far, in logs, earlier years stood above this one in this week. */
   gap: number;
-  /** From 0 to 1: how alike one year is to the next. */
-  likeness: number;
 }
 
 /** This share of the highest week is added before taking logs, so that noise between waves counts for little. */
 const FLOOR_SHARE = 0.02;
+/** A year that differs by more than this is another epidemic, not this one early or late. */
 const LARGEST_GAP = 2;
-/** A correlation over this many weeks counts half. */
-const HALF_TRUST_WEEKS = 10;
 
-function correlation(first: Float64Array, second: Float64Array): number {
-  const [firstMean, secondMean] = [mean(first), mean(second)];
-  let product = 0;
-  let firstSquares = 0;
-  let secondSquares = 0;
-  for (let index = 0; index < first.length; index++) {
-    const [a, b] = [first[index] - firstMean, second[index] - secondMean];
-    product += a * b;
-    firstSquares += a * a;
-    secondSquares += b * b;
-  }
-  return product / Math.sqrt(firstSquares * secondSquares + 1e-9);
-}
-
-export function seasonOf(weeks: Float64Array): Season {
+export function seasonOf(weeks: Float64Array, { high }: Extent): Season {
   const now = weeks.length - 1;
-  const anniversaries = Array.from({ length: YEARS }, (_, year) => now - (year + 1) * WEEKS_PER_YEAR).filter(
-    (week) => week >= 2,
+  // Years before the first case say nothing of the disease's season.
+  const onset = Math.max(
+    0,
+    weeks.findIndex((count) => count > 0),
   );
-  if (anniversaries.length === 0) return { changes: Array(MODEL_WEEKS).fill(0), gap: 0, likeness: 0 };
-  const floor = 1 + FLOOR_SHARE * maximum(weeks);
-  const logs = weeks.map((count) => log(count + floor));
-  const usual = (ahead: number): number =>
-    mean(anniversaries.map((at) => (logs[at + ahead - 1] + 2 * logs[at + ahead] + logs[at + ahead + 1]) / 4));
-  const overlap = Math.min(weeks.length - WEEKS_PER_YEAR, (YEARS - 1) * WEEKS_PER_YEAR);
-  const alike = correlation(
-    logs.subarray(-overlap),
-    logs.subarray(-overlap - WEEKS_PER_YEAR, -WEEKS_PER_YEAR),
+  const anniversaries = YEARS_BACK.map((years) => now - years * WEEKS_PER_YEAR).filter(
+    (week) => week > onset + 1,
   );
+  if (anniversaries.length === 0) return { changes: WEEKS_AHEAD.map(() => 0), gap: 0 };
+  const at = (week: number): number => log(weeks[week] + 1 + FLOOR_SHARE * high);
+  const smoothed = (week: number): number => (at(week - 1) + 2 * at(week) + at(week + 1)) / 4;
+  const usual = (ahead: number): number => mean(anniversaries.map((week) => smoothed(week + ahead)));
+  const usualNow = usual(0);
   return {
-    changes: WEEKS_AHEAD.map((ahead) => usual(ahead) - usual(0)),
-    gap: clamp(usual(0) - logs[now], -LARGEST_GAP, LARGEST_GAP),
-    likeness: (Math.max(0, alike) * overlap) / (overlap + HALF_TRUST_WEEKS),
+    changes: WEEKS_AHEAD.map((ahead) => usual(ahead) - usualNow),
+    gap: clamp(usualNow - at(now), -LARGEST_GAP, LARGEST_GAP),
   };
 }

@@ -18,7 +18,8 @@ import { DAYS_PER_WEEK } from "../../series/calendar.ts";
 import { HUB_LEVELS } from "../scores.ts";
 import { STREAMS } from "../streams.ts";
 import { type LogQuantiles, WEEKS_AHEAD } from "./distribution.ts";
-import type { Extent, Season } from "./past.ts";
+import type { Extent } from "./past.ts";
+import type { Situation } from "./situation.ts";
 
 const PARTICLES = 400;
 const WINDOW_WEEKS = 10;
@@ -35,7 +36,7 @@ const AHEAD = { persistence: 0.75, noise: 0.7 };
 const BRAKING = 0.123;
 const BRAKING_POWER = 0.6;
 /** What ln Rt gains per unit of earlier years' weekly log change, and of their lead over this year. */
-const SEASON_PULL = { change: 0.15, gap: 0.08 };
+const SEASON_PULL = { change: 0.15, gap: 0.04 };
 const KERNEL_SHRINKAGE = 0.95;
 
 /** Where each coordinate starts in the cloud. The last two are the parameters that the kernel renews. */
@@ -113,12 +114,7 @@ function weigh(cloud: Float64Array, cases: Float64Array, count: number, weights:
   normaliseLogWeights(weights, weights);
 }
 
-export function filterOutlook(
-  weeks: Float64Array,
-  extent: Extent,
-  season: Season,
-  seed: number,
-): LogQuantiles[] {
+export function filterOutlook({ weeks, extent, season }: Situation, seed: number): LogQuantiles[] {
   const random = new Random(seed, STREAMS.filter);
   const counts = followableWeeks(weeks);
   let cloud = priorCloud(counts[0], extent.amplitude, random);
@@ -138,7 +134,7 @@ export function filterOutlook(
   }
   return WEEKS_AHEAD.map((_, index) => {
     const change = season.changes[index] - (season.changes[index - 1] ?? 0);
-    const push = SEASON_PULL.change * change + SEASON_PULL.gap * season.likeness * season.gap;
+    const push = SEASON_PULL.change * change + SEASON_PULL.gap * season.gap;
     advanceWeek(cloud, cases, extent, AHEAD, push, random);
     for (let particle = 0; particle < PARTICLES; particle++) {
       cases[particle] = drawNegativeBinomial(random, cases[particle], exp(cloud[LOG_SIZE + particle]));

@@ -69,7 +69,8 @@ export class PeriodReader {
   }
 
   point(length: number, end: number, byPath?: Float64Array): ForecastPoint {
-    const spread = isModelWeek(length, end)
+    const isExact = isModelWeek(length, end) && this.paths.cappedShare(end / WEEK) === 0;
+    const spread = isExact
       ? this.inReportedUnit(this.paths.weekQuantiles(end / WEEK, this.scores))
       : this.spreadOf(byPath ?? this.paths.sumOfDays(end, length));
     return { date: isoFromDay(this.history.lastDay + end), ...spread };

@@ -63,6 +63,8 @@ export class SamplePaths {
   /** Index 0 is the last observed week. */
   private readonly weeks: Float64Array[];
   private readonly days = new Map<number, Float64Array[]>();
+  /** By path, the week in which its total reached the population, or 0. */
+  private readonly cappedIn = new Uint16Array(PATHS);
   private pattern?: WeekdayPattern;
   private observedDays?: Float64Array;
 
@@ -79,6 +81,13 @@ export class SamplePaths {
     const quantiles = weekAhead(this.outlook, ahead);
     const ceiling = Math.min(this.population, LIMITS.count * WEEK);
     return scores.map((score) => clamp(expm1(quantileAtScore(quantiles, score)), 0, ceiling));
+  }
+
+  /** The share of paths that have run through the population by the week `ahead` weeks on. */
+  cappedShare(ahead: number): number {
+    if (this.population === Infinity) return 0;
+    this.week(ahead);
+    return this.cappedIn.filter((week) => week > 0 && week <= ahead).length / PATHS;
   }
 
   /** Each path's total over `length` days, the last of them `end` days after the data. */
@@ -111,7 +120,9 @@ export class SamplePaths {
     const byRank = this.weekQuantiles(ahead, RANK_SCORES);
     for (let rank = 0; rank < PATHS; rank++) {
       const path = keys[rank] - Math.floor(keys[rank] / PATHS) * PATHS;
-      counts[path] = Math.min(Math.round(byRank[rank]), Math.floor(this.population - totals[path]));
+      const room = Math.floor(this.population - totals[path]);
+      counts[path] = Math.min(Math.round(byRank[rank]), room);
+      if (byRank[rank] > room) this.cappedIn[path] ||= ahead;
       totals[path] += counts[path];
     }
     return counts;
