@@ -8,14 +8,14 @@ import type { Layer, LineSpec, Wording } from "./types.ts";
 import { PLAIN_ENGLISH } from "./wording.ts";
 
 /** Days of history shown for each day of forecast, so that the forecast keeps a fair share of the width. */
-const HISTORY_PER_HORIZON = { day: 2.5, week: 5 };
-const LEAST_HISTORY_DAYS = 6 * DAYS_PER_WEEK;
+const HISTORY_PER_HORIZON = { day: 2.5, week: 3.5 };
+const LEAST_HISTORY_DAYS = { day: 6 * DAYS_PER_WEEK, week: 12 * DAYS_PER_WEEK };
 
 /** The counts that the chart has room for. */
 export function shownHistory({ observed, forecast, period, lastDate }: ShownForecast): Point[] {
   const last = dayFromIso(lastDate);
   const horizon = dayFromIso(forecast[forecast.length - 1].date) - last;
-  const days = Math.max(HISTORY_PER_HORIZON[period] * horizon, LEAST_HISTORY_DAYS, 16 * daysPerStep(period));
+  const days = Math.max(HISTORY_PER_HORIZON[period] * horizon, LEAST_HISTORY_DAYS[period]);
   const recent = observed.filter(({ date }) => dayFromIso(date) > last - days);
   return recent.slice(
     Math.max(
@@ -25,8 +25,19 @@ export function shownHistory({ observed, forecast, period, lastDate }: ShownFore
   );
 }
 
-export function observedLayer(points: readonly Point[], kind: "bars" | "points" = "bars"): Layer {
-  return { kind, x: points.map(({ date }) => date), y: points.map(({ value }) => value), label: "Reported" };
+/** A bar for each count, and a cross on the axis for each that is missing. */
+export function reportedLayers(points: readonly Point[]): Layer[] {
+  const x = points.map(({ date }) => date);
+  return [
+    { kind: "bars", x, y: points.map(({ value }) => value) },
+    {
+      kind: "crosses",
+      x,
+      y: points.map(({ value }) => (value === null ? 0 : null)),
+      colour: "ink",
+      label: "Missing",
+    },
+  ];
 }
 
 export function fanLines(result: ShownForecast, wording: Wording = PLAIN_ENGLISH): LineSpec {
@@ -41,7 +52,7 @@ export function fanLines(result: ShownForecast, wording: Wording = PLAIN_ENGLISH
   const history = shownHistory(result);
   const lastShown = Math.min(dayFromIso(history.at(-1)?.date ?? result.lastDate), dayFromIso(dates[0]) - 1);
   return {
-    layers: [{ ...observedLayer(history), label: undefined }, ...bands, median],
+    layers: [...reportedLayers(history), ...bands, median],
     y: { label: `Count per ${period}`, integer: true },
     markers: [{ x: lastShown + daysPerStep(period) / 2, before: "Reported", label: "Forecast" }],
     references: threshold && [{ y: threshold.value, label: `Threshold ${wording.number(threshold.value)}` }],

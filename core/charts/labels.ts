@@ -1,8 +1,8 @@
 /** Naming the layers and markers of a line chart so that no two names touch. */
 
 import type { Frame } from "./axes.ts";
-import { BAND_OPACITY, endOf, type Placed } from "./layers.ts";
-import { BASELINE, dot, LINE_HEIGHT, type Paint, path, rectangle, segment, text } from "./markup.ts";
+import { BAND_OPACITY, BAR_OPACITY, CROSS_REACH, endOf, type Placed } from "./layers.ts";
+import { BASELINE, cross, dot, LINE_HEIGHT, type Paint, path, rectangle, segment, text } from "./markup.ts";
 import { toNumber } from "./scales.ts";
 import { shorten, spread, textWidth } from "./text-layout.ts";
 import type { Box, Marker } from "./types.ts";
@@ -23,8 +23,9 @@ function swatch(layer: Placed, layers: readonly Placed[], left: number, middle: 
   const { colour } = layer;
   const centre = left + SWATCH / 2;
   if (layer.kind === "points") return path(dot(centre, middle), { stroke: colour, width: 6 });
+  if (layer.kind === "crosses") return path(cross(centre, middle, CROSS_REACH), { stroke: colour });
   if (layer.kind === "bars")
-    return path(rectangle(centre - 3, middle - 5, 6, 10), { fill: colour, opacity: 0.6 });
+    return path(rectangle(centre - 3, middle - 5, 6, 10), { fill: colour, opacity: BAR_OPACITY });
   if (layer.kind === "intervals")
     return path(segment(centre, middle - 5, centre, middle + 5), {
       stroke: colour,

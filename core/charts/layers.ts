@@ -1,14 +1,16 @@
 /** The marks of a line chart. */
 
 import type { Frame } from "./axes.ts";
-import { dot, path, pixel, rectangle, SERIES_COLOURS, segment } from "./markup.ts";
+import { cross, dot, path, pixel, rectangle, SERIES_COLOURS, segment } from "./markup.ts";
 import { toNumber } from "./scales.ts";
 import type { Colour, Layer, LineLayer, RangeLayer, Values } from "./types.ts";
 
 /** A layer with its dates as day numbers and its colour chosen. */
 export type Placed<Kind extends Layer = Layer> = Kind & { at: number[]; colour: Colour };
 
-export const BAND_OPACITY = 0.18;
+export const BAND_OPACITY = 0.22;
+export const BAR_OPACITY = 0.7;
+export const CROSS_REACH = 2.5;
 const WIDEST_BAR = 40;
 /** Bars closer than this touch, as gaps between them would shimmer. */
 const NARROWEST_PARTED_SLOT = 4;
@@ -101,7 +103,7 @@ function drawBars(colour: Colour, marks: Mark[], { area, y }: Frame): string {
       Math.abs(top - base) < sliver ? -sliver : top - base,
     ),
   );
-  return path(bars.join(""), { fill: colour, opacity: 0.6 });
+  return path(bars.join(""), { fill: colour, opacity: BAR_OPACITY });
 }
 
 export function drawLayer(layer: Placed, frame: Frame): string {
@@ -110,6 +112,8 @@ export function drawLayer(layer: Placed, frame: Frame): string {
   if (layer.kind === "band") return drawBand(layer, runs);
   const marks = runs.flat();
   if (layer.kind === "bars") return drawBars(layer.colour, marks, frame);
+  if (layer.kind === "crosses")
+    return path(marks.map(([x, y]) => cross(x, y, CROSS_REACH)).join(""), { stroke: layer.colour });
   const room = frame.area.width / marks.length;
   if (layer.kind === "intervals") {
     const whiskers = marks.map(([x, lower, upper]) => segment(x, lower, x, upper));

@@ -1,5 +1,6 @@
 /** The line chart: any layers over dates or numbers. Histograms and scatter plots are drawn by it too. */
 
+import { weekdayOf } from "../series/calendar.ts";
 import { drawEmpty, drawGrid, drawXAxis, drawYLabels, type Frame, footFor, gutterFor } from "./axes.ts";
 import { drawEndLabels, drawKey, drawMarkers, END_LABEL_GAP, END_LABEL_HEIGHT } from "./labels.ts";
 import { drawLayer, endOf, type Placed, placeLayers, spacingOf, valuesOf } from "./layers.ts";
@@ -48,6 +49,12 @@ function xExtentOf(layers: readonly Placed[], spec: LineSpec, isDated: boolean):
   // Dots keep clear of the y axis's labels; lines still reach the names at their ends.
   const margin = (high - low) / 60;
   return [low - margin, layers.every(isDot) ? high + margin : high];
+}
+
+/** The day of the week on which every position falls, if there is one. */
+function commonWeekday(layers: readonly Placed[]): number | undefined {
+  const weekday = weekdayOf(layers[0].at[0]);
+  return layers.every(({ at }) => at.every((day) => weekdayOf(day) === weekday)) ? weekday : undefined;
 }
 
 /** The extent of everything, except that the outer bands may not squash the rest flat. */
@@ -123,7 +130,7 @@ export function drawLines(
   const width = Math.max(box.width - gutter - margin, LINE_HEIGHT);
   const area = { left: box.left + gutter, top: box.top + head, width, height };
   const xRuler = isDated
-    ? dateRuler(settleExtent(xExtent, {}), width, wording)
+    ? dateRuler(settleExtent(xExtent, {}), width, wording, commonWeekday(layers))
     : horizontalRuler(xExtent, xAxis, width, wording);
   const frame = {
     area,

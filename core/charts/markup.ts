@@ -10,7 +10,7 @@ export const PALETTE: Record<Paint, readonly [light: string, dark: string]> = {
   grid: ["#e4e6ea", "#30343c"],
   muted: ["#5d6470", "#a3aab6"],
   ink: ["#1b1f27", "#e9ebef"],
-  grey: ["#8d95a1", "#7f8794"],
+  grey: ["#8d95a1", "#98a0ac"],
   blue: ["#0b66ab", "#6db7f2"],
   orange: ["#bf4f00", "#f59a56"],
   green: ["#007a5a", "#4cc9a0"],
@@ -79,6 +79,12 @@ export function segment(fromX: number, fromY: number, toX: number, toY: number):
 /** Stroked with a width, this is a disc. */
 export function dot(x: number, y: number): string {
   return `M${pixel(x)} ${pixel(y)}h.01`;
+}
+
+export function cross(x: number, y: number, reach: number): string {
+  return (
+    segment(x - reach, y - reach, x + reach, y + reach) + segment(x - reach, y + reach, x + reach, y - reach)
+  );
 }
 
 export function rectangle(left: number, top: number, width: number, height: number): string {

@@ -75,11 +75,11 @@ export function rtSentence({ levels, estimates }: ShownRt, wording: Wording = PL
   if (!latest) return "Too few cases to estimate Rt";
   const write = (value: number): string => wording.number(Math.round(100 * value) / 100);
   const [range] = centralRanges(levels);
-  const span = range
-    ? ` (${wording.number(range.percent)}% range ${write(latest.quantiles[range.lower])} to ${write(latest.quantiles[range.upper])})`
-    : "";
-  const doubt = latest.fewCases ? ", from few cases" : "";
-  return `Rt was about ${write(centreOf(latest, levels))} on ${writeDate(latest.date, wording)}${span}${doubt}`;
+  const date = writeDate(latest.date, wording);
+  const ends = range && `${write(latest.quantiles[range.lower])} to ${write(latest.quantiles[range.upper])}`;
+  const span = range ? ` (${wording.number(range.percent)}% range ${ends})` : "";
+  if (latest.fewCases) return `Too few cases to pin Rt down on ${date}${span}`;
+  return `Rt was about ${write(centreOf(latest, levels))} on ${date}${span}`;
 }
 
 export function rtCaption({ serialInterval }: ShownRt, wording: Wording = PLAIN_ENGLISH): string {

@@ -157,17 +157,20 @@ function monthOf(day: number): number {
   return 12 * year + month - 1;
 }
 
-/** Ticks on days, Mondays, months or years, with the year under the first tick of each. */
-export function dateRuler([low, high]: Extent, width: number, wording: Wording): Ruler {
+/**
+ * Ticks on days, Mondays, months or years, with the year under the first tick of each.
+ * Weekly data gives the `weekday` on which its weeks end, and its ticks fall there.
+ */
+export function dateRuler([low, high]: Extent, width: number, wording: Wording, weekday?: number): Ruler {
   const [first, last] = [Math.ceil(low), Math.floor(high)];
   const daysNeeded = (parts: "dm" | "m" | "y"): number =>
     ((widestText([wording.date(first, parts), wording.date(last, parts), "0000"]) + 2 * TICK_GAP) / width) *
     (high - low);
-  const dayStep = DAY_STEPS.find((step) => step >= daysNeeded("dm"));
+  const dayStep = DAY_STEPS.find((step) => step >= Math.max(daysNeeded("dm"), weekday === undefined ? 1 : 7));
   const monthStep = MONTH_STEPS.find((step) => step * DAYS_PER_MONTH >= daysNeeded("m")) ?? Infinity;
   let days: number[] = [];
   if (dayStep) {
-    const start = dayStep < 7 ? first : first + ((7 + MONDAY - weekdayOf(first)) % 7);
+    const start = dayStep < 7 ? first : first + ((7 + (weekday ?? MONDAY) - weekdayOf(first)) % 7);
     for (let day = start; day <= last; day += dayStep) days.push(day);
   } else {
     for (let month = monthStep * Math.ceil(monthOf(first) / monthStep); month <= monthOf(last); ) {

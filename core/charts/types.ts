@@ -66,7 +66,8 @@ export interface LineLayer extends LayerBase {
 }
 
 export interface PointsLayer extends LayerBase {
-  kind: "points" | "bars";
+  /** Crosses mark what is not a measurement, such as a missing report. */
+  kind: "points" | "bars" | "crosses";
   y: Values;
 }
 

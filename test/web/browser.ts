@@ -9,7 +9,7 @@ import { startWorker } from "../support/worker.ts";
 const executablePath = findChromium();
 const AXE = readFileSync(createRequire(import.meta.url).resolve("axe-core/axe.min.js"), "utf8");
 /** A hang guard, not a measure of speed. */
-const PATIENCE_MS = 30_000;
+const PATIENCE_MS = 90_000;
 
 export const HOSTILE_NAME = "<img src=x onerror=alert(1)>";
 

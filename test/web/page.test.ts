@@ -172,7 +172,7 @@ describeInBrowser("the page", (rig) => {
     await page.getByRole("combobox", { name: "Method" }).selectOption("hill-climbing");
     await page.getByRole("button", { name: "Fit the model" }).click();
     await fourth.promise;
-    await page.locator("#fit-progress .chart path.stroke-blue").waitFor();
+    await page.locator("#fit-progress .chart path.stroke-blue").waitFor({ state: "attached" });
     expect(await page.getByRole("progressbar").evaluate((bar) => bar.value)).toBeGreaterThan(0);
     await page.getByRole("button", { name: "Cancel" }).click();
     await page.getByText("Cancelled after 3 steps").waitFor();

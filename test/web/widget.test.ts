@@ -25,8 +25,10 @@ describeInBrowser("the widget, on another site", (rig) => {
     const { trackers } = rig.worker.client;
     const weeks = risingWeeks();
     const { secret } = await trackers.put("city-flu", { series: weeks.slice(0, -1), public: true });
-    await trackers.deliver("city-flu", secret, { series: weeks.slice(-1) });
-    served = await (await rig.worker.fetch("/v1/trackers/city-flu/forecast")).json();
+    await trackers.deliver("city-flu", secret, weeks.slice(-1));
+    // The forecast follows a delivery by a moment.
+    do served = await (await rig.worker.fetch("/v1/trackers/city-flu/forecast")).json();
+    while (served.lastDate !== weeks.at(-1).date);
     rig.site.files.set("/flu.csv", placesCsv());
   });
 
@@ -55,7 +57,7 @@ describeInBrowser("the widget, on another site", (rig) => {
     const page = await embed('tracker="city-flu"');
     const [chart, readout] = [page.locator(".chart"), page.locator(".readout")];
     await chart.hover({ position: { x: 2, y: 150 } });
-    expect(await readout.textContent()).toBe("6 Jan 2024 Reported 1,000 ");
+    expect(await readout.textContent()).toBe("17 Feb 2024 Reported 1,772 ");
     await page.mouse.move(0, 0);
     expect(await readout.textContent()).toBe("");
     await page.keyboard.press("Tab");
@@ -70,7 +72,7 @@ describeInBrowser("the widget, on another site", (rig) => {
     const phone = { viewport: { width: 320, height: 600 }, hasTouch: true, colorScheme: "dark" };
     const page = await embed('tracker="city-flu"', { ...phone, timezoneId: "America/Los_Angeles" }, "de");
     await page.locator(".chart").tap({ position: { x: 2, y: 150 } });
-    expect(await page.locator(".readout").textContent()).toBe("6. Jan. 2024 Reported 1.000 ");
+    expect(await page.locator(".readout").textContent()).toBe("17. Feb. 2024 Reported 1.772 ");
     const boxes = await page
       .locator("svg text")
       .evaluateAll((texts) => texts.map((text) => text.getBoundingClientRect().toJSON()));

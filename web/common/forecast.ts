@@ -3,12 +3,12 @@
 import { fanLines, shownHistory } from "../../core/charts/fan.ts";
 import { forecastCaption, forecastSentence, type ShownForecast } from "../../core/charts/sentence.ts";
 import type { Wording } from "../../core/charts/types.ts";
-import { writeDate, writeValue } from "../../core/charts/wording.ts";
+import { writeDate } from "../../core/charts/wording.ts";
 import { Chart } from "./chart.ts";
 import { type Child, element } from "./dom.ts";
 import { today } from "./locale.ts";
 import { warningList } from "./notes.ts";
-import { dateColumn, rangeColumns, writeReported } from "./readings.ts";
+import { dateColumn, rangeColumns, writeCount, writeReported } from "./readings.ts";
 
 function fanChart(result: ShownForecast, wording: Wording): Chart {
   const ranges = rangeColumns(result.levels, wording);
@@ -20,7 +20,7 @@ function fanChart(result: ShownForecast, wording: Wording): Chart {
   const future = result.forecast.map(({ date, median, quantiles }) => ({
     x: date,
     y: median,
-    cells: [writeDate(date, wording), "", writeValue(median, wording), ...ranges.cells(quantiles)],
+    cells: [writeDate(date, wording), "", writeCount(median, wording), ...ranges.cells(quantiles)],
   }));
   const content = {
     title: `Reported and forecast counts per ${result.period}`,

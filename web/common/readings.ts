@@ -14,21 +14,34 @@ export function writeReported(value: number | null | undefined, wording: Wording
   return value === null ? "missing" : value === undefined ? "" : wording.number(roundToDigits(value, 10));
 }
 
+type Writer = (value: number, wording: Wording) => string;
+
+/** An estimated count: whole from ten up, and to a tenth below that. */
+export function writeCount(value: number, wording: Wording): string {
+  return wording.number(Math.abs(value) >= 10 ? Math.round(value) : Math.round(10 * value) / 10);
+}
+
 /** Empty unless both ends are known. */
-export function writeRange(lower: unknown, upper: unknown, wording: Wording): string {
+export function writeRange(
+  lower: unknown,
+  upper: unknown,
+  wording: Wording,
+  write: Writer = writeValue,
+): string {
   if (typeof lower !== "number" || typeof upper !== "number") return "";
-  return `${writeValue(lower, wording)} to ${writeValue(upper, wording)}`;
+  return `${write(lower, wording)} to ${write(upper, wording)}`;
 }
 
 /** The names of the ranges that these levels allow, narrowest first, and a writer of their cells. */
 export function rangeColumns(
   levels: readonly number[],
   wording: Wording,
+  write: Writer = writeCount,
 ): { names: string[]; cells(quantiles: Values | null | undefined): string[] } {
   const ranges = centralRanges(levels).toReversed();
   return {
     names: ranges.map(({ percent }) => `${wording.number(percent)}% range`),
     cells: (quantiles) =>
-      ranges.map(({ lower, upper }) => writeRange(quantiles?.[lower], quantiles?.[upper], wording)),
+      ranges.map(({ lower, upper }) => writeRange(quantiles?.[lower], quantiles?.[upper], wording, write)),
   };
 }

@@ -21,10 +21,11 @@ function compared(relativeWis: number, wording: Wording): string {
   return `${writePercent(Math.abs(relativeWis - 1), wording)} ${relativeWis < 1 ? "smaller" : "larger"}`;
 }
 
-/** Undefined where a forecast of no change made no error. */
-export function recordVerdict({ relativeWis }: RecordScores, wording: Wording): string | undefined {
-  if (relativeWis === null) return undefined;
-  return `Against assuming no change, the error was ${compared(relativeWis, wording)}`;
+/** Undefined after too few forecasts, or where assuming no change made no error. */
+export function recordVerdict({ scored, relativeWis }: RecordScores, wording: Wording): string | undefined {
+  if (relativeWis === null || scored < FEW_FORECASTS) return undefined;
+  const comparison = compared(relativeWis, wording);
+  return `The errors were ${comparison} ${comparison.endsWith("er") ? "than" : "as"} those of assuming no change`;
 }
 
 export function recordSentence({ scored, coverage95 }: RecordScores, wording: Wording): string {
@@ -56,5 +57,5 @@ export function recordTable(
 }
 
 export function writeAhead(steps: number, unit: string, wording: Wording): string {
-  return `${wording.number(steps)} ${unit}${steps === 1 ? "" : "s"}`;
+  return `${wording.number(steps)}\u00a0${unit}${steps === 1 ? "" : "s"}`;
 }

@@ -82,6 +82,17 @@ test("a forecast's chart has both bands, the place as text, and the warnings", (
   expect(svg).not.toContain("Only a remark");
 });
 
+test("a weekly chart has its ticks on the weeks' own dates, and marks a missing week", () => {
+  const observed = [
+    { date: "2023-12-23", value: 0 },
+    { date: "2023-12-30", value: null },
+    { date: "2024-01-06", value: 9 },
+  ];
+  const words = wordsOf(charts.forecastSvg(forecast({ observed })));
+  expect(words).toEqual(expect.arrayContaining(["23 Dec", "30 Dec", "6 Jan", "Missing"]));
+  expect(wordsOf(charts.forecastSvg(forecast()))).not.toContain("Missing");
+});
+
 test("a chart of many places stars those with warnings", () => {
   const notes = [warning("few-cases", "Counts are small.")];
   const svg = charts.forecastsSvg([forecast({ location: "North" }), forecast({ location: "South", notes })]);
@@ -105,8 +116,9 @@ describe("Rt", () => {
 
   test("owns up to few cases, and to none", () => {
     expect(charts.rtSentence(rt(estimate(10, true)))).toBe(
-      "Rt was about 1.23 on 10 Jan 2024 (95% range 0.9 to 1.6), from few cases",
+      "Too few cases to pin Rt down on 10 Jan 2024 (95% range 0.9 to 1.6)",
     );
+    expect(charts.rtSentence(rt(estimate(10)))).toMatch(/^Rt was about 1.23 on 10 Jan 2024/);
     expect(wordsOf(charts.rtSvg(rt()))).toContain("Too few cases to estimate Rt");
   });
 });

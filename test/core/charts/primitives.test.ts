@@ -135,7 +135,7 @@ test("any numbers and any text give a sound SVG", () => {
   const property = fc.property(values, values, text, fc.boolean(), (some, others, label, log) => {
     const [axis, x] = [{ label, log }, some.map((_, index) => index)];
     const marks = { markers: [{ x: 1, label, before: label }], references: [{ y: others[0], label }] };
-    const kinds = ["line", "points", "bars"].map((kind) => ({ kind, x, y: some, label }));
+    const kinds = ["line", "points", "bars", "crosses"].map((kind) => ({ kind, x, y: some, label }));
     const ranges = ["band", "intervals"].map((kind) => ({ kind, x, lower: some, upper: others, label }));
     const grid = { x: { label, values: x }, y: { label, values: [label, "b"] } };
     const plots = [

@@ -2,6 +2,7 @@
 
 import type { SeriesOptions } from "../../../core/series/types.ts";
 import { element, fill } from "../../common/dom.ts";
+import { explain } from "../../common/errors.ts";
 import { byId, Latest, showError, showStatus } from "../context.ts";
 import { EXAMPLE_COLUMN, fetchExample } from "./example.ts";
 import { questionField, questionName } from "./questions.ts";
@@ -66,10 +67,9 @@ export function startDataPanel(onData: (dataset: Dataset | undefined) => void): 
       fill(state);
       onData(outcome.dataset);
     } else if (open) {
-      showStatus(
-        state,
-        `The file can be read in more than one way. Choose from the list “${questionName(open)}” under Your data.`,
-      );
+      // The reader's own cure names an option; here there is a list instead.
+      const [cause] = explain(outcome.error).split(` Set ${open.option} to `);
+      showStatus(state, `${cause} Choose from the list “${questionName(open)}”, under Your data.`);
     } else showError(state, outcome.error);
   }
 

@@ -22,6 +22,8 @@ const VALUE_NAMES = new Map([
   ["cumulative false", "New counts"],
 ]);
 
+const ALPHABETICAL = new Intl.Collator(undefined, { numeric: true }).compare;
+
 export function questionName(question: Question): string {
   return OPTION_NAMES.get(question.option) ?? topicOf(question).replace(/=$/, "");
 }
@@ -35,7 +37,8 @@ export function questionField(question: Question, onAnswer: () => void): HTMLEle
   const isOpen = question.answer === undefined;
   const select = element("select", { name: topicOf(question), class: isOpen && "unanswered" });
   if (isOpen) select.append(element("option", { value: "", disabled: true, selected: true }, "Choose…"));
-  for (const value of question.values)
+  const values = question.option === "location" ? question.values.toSorted(ALPHABETICAL) : question.values;
+  for (const value of values)
     select.append(
       element("option", { value, selected: value === question.answer }, valueName(question, value)),
     );

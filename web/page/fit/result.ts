@@ -25,7 +25,7 @@ function fitChart(result: CalibrationResult, name: string): HTMLElement {
   const { step, observed, value, lower, upper } = result.fitted[name];
   const { levels, series } = result.projection;
   const projected = new Map(series[name].points.map((point) => [point.date, point.quantiles]));
-  const ranges = rangeColumns(levels, wording);
+  const ranges = rangeColumns(levels, wording, writeValue);
   const readings = result.dates.flatMap((date, at) => {
     const quantiles = projected.get(date);
     const isFitted = date <= result.trainTo;

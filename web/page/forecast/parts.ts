@@ -1,6 +1,6 @@
 /** What stands under the forecast: the series as read, Rt, and the ways to take it away. */
 
-import { observedLayer } from "../../../core/charts/fan.ts";
+import { reportedLayers } from "../../../core/charts/fan.ts";
 import { forecastSvg } from "../../../core/charts/forecast.ts";
 import { centreOf, rtCaption, rtLines, rtSentence } from "../../../core/charts/rt.ts";
 import { writeDate, writeValue } from "../../../core/charts/wording.ts";
@@ -28,7 +28,7 @@ export function readParts({ series }: Dataset, result: ForecastResult): Child[] 
   const content = {
     title: "The whole series, as read",
     lines: {
-      layers: [{ ...observedLayer(points), label: undefined }],
+      layers: reportedLayers(points),
       y: { label: `Count per ${step}`, integer: true },
     },
     columns: [dateColumn(step), "Reported"],
@@ -46,7 +46,7 @@ export function rtParts({ rt }: ForecastResult): Child[] {
   const meaning = "Rt is the number of people whom each case goes on to infect.";
   const words = headline(rtSentence(rt, wording), `${meaning} ${rtCaption(rt, wording)}`);
   if (rt.estimates.length === 0) return words;
-  const ranges = rangeColumns(rt.levels, wording);
+  const ranges = rangeColumns(rt.levels, wording, writeValue);
   const content = {
     title: "The reproduction number, Rt",
     lines: rtLines(rt),

@@ -3,13 +3,13 @@
 import type { TaskOutput } from "../../../client/index.ts";
 import { bandLayers } from "../../../core/charts/bands.ts";
 import type { Layer } from "../../../core/charts/types.ts";
-import { writeDate, writeValue } from "../../../core/charts/wording.ts";
+import { writeDate } from "../../../core/charts/wording.ts";
 import { DAYS_PER_WEEK, dayFromIso, daysPerStep } from "../../../core/series/calendar.ts";
 import type { SeriesResult } from "../../../core/series/types.ts";
 import { Chart } from "../../common/chart.ts";
 import { type Child, fill } from "../../common/dom.ts";
 import { warningList } from "../../common/notes.ts";
-import { dateColumn, rangeColumns, writeReported } from "../../common/readings.ts";
+import { dateColumn, rangeColumns, writeCount, writeReported } from "../../common/readings.ts";
 import { recordSentence, recordTable, recordVerdict, writeAhead } from "../../common/record.ts";
 import { client, headline, scrolling, showError, showStatus, wording } from "../context.ts";
 
@@ -53,7 +53,7 @@ function pastChart({ origins, levels, outputs }: Backtest, { points, step }: Ser
     columns: [dateColumn(step), "Reported", "Median", ...ranges.names],
     readings: shown.map(({ date, value }) => {
       const point = byDate.get(date);
-      const forecast = [point ? writeValue(point.value, wording) : "", ...ranges.cells(point?.quantiles)];
+      const forecast = [point ? writeCount(point.value, wording) : "", ...ranges.cells(point?.quantiles)];
       return {
         x: date,
         y: value,
@@ -78,7 +78,7 @@ function pastParts(backtest: Backtest, series: SeriesResult): Child[] {
   const method = "Each used only the counts up to its own date, but as they stand now, after any revisions.";
   return [
     ...headline(
-      recordVerdict(record, wording) ?? "Earlier forecasts",
+      recordVerdict(record, wording) ?? "No verdict yet",
       `${recordSentence(record, wording)} ${method}`,
     ),
     pastChart(backtest, series),

@@ -3,7 +3,7 @@
 import { distinctNotes } from "../../../core/base/notes.ts";
 import type { ForecastResult } from "../../../core/forecast/types.ts";
 import { DAYS_PER_WEEK, daysPerStep } from "../../../core/series/calendar.ts";
-import { fill } from "../../common/dom.ts";
+import { element, fill } from "../../common/dom.ts";
 import { forecastParts } from "../../common/forecast.ts";
 import { byId, client, Latest, showError, showStatus, wording } from "../context.ts";
 import { EXAMPLE_NAME } from "../data/example.ts";
@@ -72,7 +72,11 @@ export function startForecastView(): (dataset: Dataset | undefined) => void {
     dataset = next;
     byId("forecast-more").hidden = true;
     byId("forecast-view").classList.toggle("waiting", !dataset);
-    fill(byId("forecast-heading"), "Forecast", dataset?.series.column && `: ${dataset.series.column}`);
+    fill(
+      byId("forecast-heading"),
+      "Forecast",
+      dataset?.series.column && element("span", {}, ` of ${dataset.series.column}`),
+    );
     showStatus(result, "Forecasting…");
     refresh(result);
   };
