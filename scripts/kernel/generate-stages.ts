@@ -7,7 +7,7 @@ import { ROW } from "../../core/solver/layout.ts";
 import type { Program } from "../../core/solver/program.ts";
 import type { Instruction } from "../../core/solver/schedule.ts";
 import { FORMULA_IMPORTS, FORMULAS } from "./formulas.ts";
-import { STAGES, SUMS, type Sums } from "./tableaux.ts";
+import { CLASSICAL_END, STAGES, SUMS, type Sums } from "./tableaux.ts";
 
 /** How far a stage's slope is from the first. */
 function shiftOf(weights: number[]): number {
@@ -75,16 +75,34 @@ function straightLine(
   return lines.join("\n");
 }
 
-function generatedStage({ ratesCode, drivingRows }: Program, weights: number[]): string {
+/** With `finish`, the states take their step by those weights, and their last slopes are never stored. */
+function generatedStage(
+  { ratesCode, drivingRows, stateRows }: Program,
+  weights: number[],
+  finish?: number[],
+): string {
+  const load = (address: number): string => `v128.load(at, ${address})`;
   const states = drivingRows.map(
-    (row, index) =>
-      `const state${index} = ${advanced("weight", weights, (offset) => `v128.load(at, ${row + offset})`)};`,
+    (row, index) => `const state${index} = ${advanced("weight", weights, (offset) => load(row + offset))};`,
   );
   const locals = new Map(drivingRows.map((row, index) => [row + ROW.trial, `state${index}`]));
-  const rates = straightLine(ratesCode, locals, ({ isSlope, destination }) =>
-    isSlope ? destination + shiftOf(weights) : undefined,
+  const shift = shiftOf(weights);
+  const isStored = ({ isSlope, destination }: Instruction): boolean =>
+    isSlope && !(finish && stateRows.includes(destination - ROW.slope1));
+  const rates = straightLine(ratesCode, locals, (instruction) =>
+    isStored(instruction) ? instruction.destination + shift : undefined,
   );
-  return overVectors([declareWeights("weight", weights), ...states, rates].join("\n"));
+  const lines = [declareWeights("weight", weights), ...states, rates];
+  if (finish) {
+    const read = (row: number, offset: number): string =>
+      offset === ROW.slope1 + shift ? (locals.get(row + ROW.slope1) as string) : load(row + offset);
+    const steps = stateRows.map(
+      (row) =>
+        `v128.store(at, ${advanced("finish", finish, (offset) => read(row, offset))}, ${row + ROW.value});`,
+    );
+    lines.push(declareWeights("finish", finish), ...steps);
+  }
+  return overVectors(lines.join("\n"));
 }
 
 function generatedCurves({ timeCode, ratesCode }: Program): string {
@@ -107,10 +125,11 @@ export function ${name}(width: usize): void {
 }`;
 }
 
-function stageFunction(name: string, weights: number[], builtIn: Program[]): string {
-  const bodies = builtIn.map((program) => generatedStage(program, weights));
+function stageFunction(name: string, builtIn: Program[], weights: number[], finish?: number[]): string {
+  const bodies = builtIn.map((program) => generatedStage(program, weights, finish));
   const fallback = `${overRows("plan.drivingRows()", { trial: weights })}
-interpret(plan.ratesCode(), width, ${shiftOf(weights)});`;
+interpret(plan.ratesCode(), width, ${shiftOf(weights)});
+${finish ? "advanceClassically(plan.stateRows(), width);" : ""}`;
   return dispatch(`${name}Stage`, "generatedRates", bodies, fallback);
 }
 
@@ -120,7 +139,8 @@ export function stagesSource(builtIn: Program[]): string {
     'import { ENTRY_BYTES, scaled, VECTOR_BYTES } from "./vectors";',
     'import { interpret } from "./interpreter";',
     'import { plan, Slot } from "./layout";',
-    ...Object.entries(STAGES).map(([name, weights]) => stageFunction(name, weights, builtIn)),
+    ...Object.entries(STAGES).map(([name, weights]) => stageFunction(name, builtIn, weights)),
+    stageFunction("classicalEnd", builtIn, CLASSICAL_END.stage, CLASSICAL_END.step),
     dispatch(
       "evaluateCurves",
       "generatedCurves",

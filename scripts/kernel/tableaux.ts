@@ -16,14 +16,16 @@ export const STAGES = {
   dormandPrince7: [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
   classical2: [1 / 2],
   classical3: [0, 1 / 2],
-  classical4: [0, 0, 1],
 } satisfies Record<string, number[]>;
+
+/** The classical method's last stage goes straight on to advance the states. */
+export const CLASSICAL_END = { stage: [0, 0, 1], step: [1 / 6, 1 / 3, 1 / 3, 1 / 6] };
 
 /** Stores step × Σ weight × slope in one of a row's slots; into `value`, it is added. */
 export type Sums = Partial<Record<keyof typeof ROW, number[]>>;
 
 export const SUMS: Record<string, Sums> = {
-  advanceClassically: { value: [1 / 6, 1 / 3, 1 / 3, 1 / 6] },
+  advanceClassically: { value: CLASSICAL_END.step },
   sumChangeAndError: {
     change: STAGES.dormandPrince7,
     error: [71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40],

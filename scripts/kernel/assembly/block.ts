@@ -62,8 +62,12 @@ export function moveTo(slot: usize): void {
 
 /** Whether some member's time in the first slot has been reached by its time in the second. */
 export function anyReached(target: usize, time: usize): bool {
-  for (let lane: usize = 0, end = active; lane < end; lane += LANE_BYTES) {
-    if (load<f64>(target + lane) <= load<f64>(time + lane)) return true;
+  // The last lane is tested alone, because its neighbour may be a spare one.
+  const last = active - LANE_BYTES;
+  if (active === 0) return false;
+  let reached = f64x2.splat(0);
+  for (let at: usize = 0; at < last; at += VECTOR_BYTES) {
+    reached = v128.or(reached, f64x2.le(v128.load(target + at), v128.load(time + at)));
   }
-  return false;
+  return v128.any_true(reached) || load<f64>(target + last) <= load<f64>(time + last);
 }

@@ -3,6 +3,7 @@
 
 import { active, copySlot, fillSlot, run, tryPresent, width } from "./block";
 import { Failure, plan, Row, Slot } from "./layout";
+import { fail } from "./output";
 import { add, both, choose, div, ENTRY_BYTES, LANE_BYTES, mul, scaled, sub, VECTOR_BYTES } from "./vectors";
 
 /** The floor is at most these shares of the smallest initial state (or of one), and of all of them together. */
@@ -144,10 +145,6 @@ export function failStalled(tries: f64, maxStepsPerDay: f64): void {
       load<f64>(lane, Slot.proposedStep) < SHORTEST_STEP && load<u32>(lane, Slot.accepted) === 0;
     if (!hasVanished && load<f64>(lane, Slot.now) - load<f64>(lane, Slot.start) >= daysOwed) continue;
     if (load<f64>(lane, Slot.nextOutput) === f64.POSITIVE_INFINITY) continue;
-    store<usize>(
-      lane,
-      F64.isFinite(load<f64>(lane, Slot.error)) ? Failure.tooFast : Failure.notFinite,
-      Slot.failure,
-    );
+    fail(lane, F64.isFinite(load<f64>(lane, Slot.error)) ? Failure.tooFast : Failure.notFinite);
   }
 }

@@ -3,7 +3,13 @@
 import { active, anyReached, copySlot, moveInto, moveTo, run, width } from "./block";
 import { plan, Slot } from "./layout";
 import { recordNow, retireFinished } from "./output";
-import { advanceClassically, classical2Stage, classical3Stage, classical4Stage, firstStage } from "./stages";
+import {
+  advanceClassically,
+  classical2Stage,
+  classical3Stage,
+  classicalEndStage,
+  firstStage,
+} from "./stages";
 import { add, both, div, LANE_BYTES, scaled, sub, VECTOR_BYTES } from "./vectors";
 
 /** Keeps a time that rounding left just short of a grid point from taking a step to reach it. */
@@ -34,8 +40,8 @@ export function solveFixed(stepsPerDay: f64): f64 {
     classical2Stage(width);
     classical3Stage(width);
     moveTo(Slot.stepEnd);
-    classical4Stage(width);
-    advanceClassically(plan.steppedRows(), width);
+    classicalEndStage(width);
+    if (load<usize>(plan.observedFlowRows()) !== 0) advanceClassically(plan.observedFlowRows(), width);
     copySlot(Slot.now, Slot.stepEnd);
     if (anyReached(Slot.nextBreakpoint, Slot.now)) {
       run(plan.segmentCode());

@@ -15,20 +15,9 @@ const REDUCTION = memory.data<f64>([
   0.693145751953125,
   1.4286068203094173e-6,
 ]);
-/** 1 / n! from n = 2. */
-const TAYLOR = memory.data<f64>([
-  1.0 / 2,
-  1.0 / 6,
-  1.0 / 24,
-  1.0 / 120,
-  1.0 / 720,
-  1.0 / 5040,
-  1.0 / 40320,
-  1.0 / 362880,
-  1.0 / 3628800,
-  1.0 / 39916800,
-  1.0 / 479001600,
-]);
+/** The [6/6] Pade approximant of exp(x) is (even + odd) / (even - odd). These are their terms, highest first. */
+const EVEN = memory.data<f64>([1.0 / 665280, 1.0 / 792, 5.0 / 44, 1]);
+const ODD = memory.data<f64>([1.0 / 15840, 1.0 / 66, 1.0 / 2]);
 
 // @inline
 function entry(table: usize, index: usize): v128 {
@@ -36,35 +25,31 @@ function entry(table: usize, index: usize): v128 {
 }
 
 // @inline
-function twoTerms(index: usize, x: v128): v128 {
-  return add(entry(TAYLOR, index), mul(entry(TAYLOR, index + 1), x));
+function quadratic(table: usize, x: v128): v128 {
+  return add(mul(add(mul(entry(table, 0), x), entry(table, 1)), x), entry(table, 2));
 }
 
-/** exp(x) - 1 for |x| up to ln(2) / 2, by its Taylor series in Estrin's order. */
+/** exp(x), or (1 - exp(x)) / (1 + exp(x)), for |x| within the limit: x is split into a power of two and a small rest. */
 // @inline
-function expm1Series(x: v128): v128 {
-  const x2 = mul(x, x);
-  const x4 = mul(x2, x2);
-  const low = add(twoTerms(0, x), mul(x2, twoTerms(2, x)));
-  const middle = add(twoTerms(4, x), mul(x2, twoTerms(6, x)));
-  const high = add(twoTerms(8, x), mul(x2, entry(TAYLOR, 10)));
-  return add(x, mul(x2, add(low, mul(x4, add(middle, mul(x4, high))))));
-}
-
-/** exp(x) - offset, for |x| within the limit. */
-// @inline
-function expLess(x: v128, offset: f64): v128 {
+function fromExponential(x: v128, isRatio: bool): v128 {
   const rounded = add(mul(entry(REDUCTION, 0), x), entry(REDUCTION, 1));
   const twos = sub(rounded, entry(REDUCTION, 1));
   const rest = sub(sub(x, mul(entry(REDUCTION, 2), twos)), mul(entry(REDUCTION, 3), twos));
   const power = i64x2.shl(rounded, MANTISSA_BITS);
-  return add(mul(power, expm1Series(rest)), sub(power, both(offset)));
+  const one = entry(EVEN, 3);
+  const square = mul(rest, rest);
+  const even = add(mul(quadratic(EVEN, square), square), one);
+  const odd = mul(quadratic(ODD, square), rest);
+  if (!isRatio) return mul(power, add(one, div(add(odd, odd), sub(even, odd))));
+  const less = sub(one, power);
+  const more = add(one, power);
+  return div(sub(mul(less, even), mul(more, odd)), sub(mul(more, even), mul(less, odd)));
 }
 
 // @inline
 export function exp(x: v128): v128 {
   if (!v128.any_true(f64x2.ne(x, both(0)))) return both(1);
-  const value = v128.andnot(expLess(x, 0), f64x2.lt(x, both(-EXP_LIMIT)));
+  const value = v128.andnot(fromExponential(x, false), f64x2.lt(x, both(-EXP_LIMIT)));
   return choose(f64x2.gt(x, both(EXP_LIMIT)), both(f64.POSITIVE_INFINITY), value);
 }
 
@@ -73,8 +58,7 @@ export function tanh(x: v128): v128 {
   const size = f64x2.abs(x);
   const sign = v128.xor(x, size);
   if (i64x2.all_true(f64x2.gt(size, both(TANH_LIMIT)))) return v128.or(sign, both(1));
-  const decay = expLess(scaled(-2, f64x2.pmin(size, both(TANH_LIMIT))), 1);
-  return v128.or(sign, f64x2.abs(div(decay, add(decay, both(2)))));
+  return v128.or(sign, fromExponential(scaled(-2, f64x2.pmin(size, both(TANH_LIMIT))), true));
 }
 
 export function log(x: v128): v128 {

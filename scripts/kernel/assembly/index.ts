@@ -5,7 +5,7 @@ import { solveAdaptive } from "./adaptive";
 import { active, copySlot, fillSlot, run, setActive, width } from "./block";
 import { solveFixed } from "./fixed";
 import { FARTHEST_START, Failure, LANES, plan, Row, Slot } from "./layout";
-import { openOutput, recordNow, retireFinished, statesAreFinite } from "./output";
+import { fail, openOutput, recordNow, retireFinished, statesAreFinite } from "./output";
 import { ENTRY_BYTES, LANE_BYTES } from "./vectors";
 
 export { setOutput } from "./output";
@@ -46,7 +46,7 @@ function begin(firstMember: usize, isDeclared: bool): void {
     openOutput(lane, firstMember + lane / LANE_BYTES);
     const start = load<f64>(lane, Slot.start);
     const isInRange = isDeclared ? abs(start) <= FARTHEST_START : F64.isFinite(start);
-    if (!isInRange || !statesAreFinite(lane)) store<usize>(lane, Failure.badStart, Slot.failure);
+    if (!isInRange || !statesAreFinite(lane)) fail(lane, Failure.badStart);
   }
   retireFinished();
   recordNow();

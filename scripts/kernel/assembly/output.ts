@@ -10,6 +10,8 @@ let seriesBytes: usize = 0;
 let memberBytes: usize = 0;
 let values: usize = 0;
 let failures: usize = 0;
+/** Whether some member may have ended since the last look. */
+let hasEnded = false;
 
 export function setOutput(
   timesAt: usize,
@@ -31,6 +33,12 @@ export function openOutput(lane: usize, member: usize): void {
   store<usize>(lane, 0, Slot.outputOffset);
   store<f64>(lane, load<f64>(times), Slot.nextOutput);
   store<usize>(lane, Failure.none, Slot.failure);
+  hasEnded = true;
+}
+
+export function fail(lane: usize, failure: usize): void {
+  store<usize>(lane, failure, Slot.failure);
+  hasEnded = true;
 }
 
 /**
@@ -54,6 +62,7 @@ export function record(reach: usize): bool {
     const next = load<f64>(firstTime + offset, LANE_BYTES);
     store<usize>(lane, offset + LANE_BYTES, Slot.outputOffset);
     store<f64>(lane, next, Slot.nextOutput);
+    if (offset + LANE_BYTES === stride) hasEnded = true;
     isMoreDue |= <i32>(next <= load<f64>(reach + lane));
   }
   return isMoreDue !== 0;
@@ -110,6 +119,8 @@ function close(lane: usize): void {
 
 /** Takes out the members that have recorded every time or have failed. */
 export function retireFinished(): void {
+  if (!hasEnded) return;
+  hasEnded = false;
   const complete = seriesBytes;
   for (let lane = active; lane > 0; ) {
     lane -= LANE_BYTES;
