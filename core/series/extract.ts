@@ -10,6 +10,7 @@ import type { Selection } from "./rows/selection.ts";
 import type { ColumnReading, SeriesResult } from "./types.ts";
 import type { Counts } from "./values/counts.ts";
 import { finishSeries, type Quantity } from "./values/finish.ts";
+import { peersOf } from "./values/peers.ts";
 import { countCases, type Summed, sumParts } from "./values/sum.ts";
 
 /** A heading such as `value` says nothing, but a label beside it, such as "cumulative deaths", may. */
@@ -45,7 +46,7 @@ function toResult(
 }
 
 export function extractCases(layout: Layout, selection: Selection): SeriesResult {
-  const quantity = { name: layout.axis.source?.name, words: "", cumulative: false };
+  const quantity = { name: layout.axis.source?.name, words: "", cumulative: false, peers: () => [] };
   return toResult(layout, selection, countCases(layout, selection.rows), quantity, []);
 }
 
@@ -62,6 +63,7 @@ export function extractCounts(
     name: counts.field?.name,
     words: wordsFor(layout, counts.field, parts.groups[0][0]),
     cumulative: reading.level ? false : layout.options.cumulative,
+    peers: () => peersOf(layout, counts, parts.groups[0][0]),
   };
   return toResult(layout, selection, sumParts(layout, parts, counts), quantity, chosen);
 }

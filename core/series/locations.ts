@@ -3,7 +3,7 @@
 import { InputError } from "../base/errors.ts";
 import { LIMITS } from "../base/limits.ts";
 import { listNames } from "../base/names.ts";
-import { type Note, warning } from "../base/notes.ts";
+import { warning } from "../base/notes.ts";
 import { extractCases, extractCounts } from "./extract.ts";
 import { withRole } from "./layout/fields.ts";
 import type { Layout } from "./layout/layout.ts";
@@ -16,24 +16,22 @@ import { countsAcross, countsOfColumn } from "./values/counts.ts";
 
 interface Place {
   name: string;
-  read(options?: { cumulative: boolean }): SeriesResult;
+  read(): SeriesResult;
 }
 
-function extractorFor(layout: Layout): (layout: Layout, selection: Selection) => SeriesResult {
+function extractorFor(layout: Layout): (selection: Selection) => SeriesResult {
   const { table, isLineList, options } = layout;
-  if (isLineList) return extractCases;
+  if (isLineList) return (selection) => extractCases(layout, selection);
   if (table.across) {
     const counts = countsAcross(layout, table.across.cells);
-    return (own, selection) => extractCounts(own, selection, counts);
+    return (selection) => extractCounts(layout, selection, counts);
   }
   const { field, notes } = chooseColumn(layout, options.column);
   const counts = countsOfColumn(layout, field);
-  return (own, selection) => extractCounts(own, selection, counts, notes);
+  return (selection) => extractCounts(layout, selection, counts, notes);
 }
 
 function placesOf(layout: Layout): Place[] {
-  const withOptions = (more?: object): Layout =>
-    more ? { ...layout, options: { ...layout.options, ...more } } : layout;
   const filtered = filterRows(layout);
   const labels = withRole(layout.fields, "label");
   const field =
@@ -44,7 +42,7 @@ function placesOf(layout: Layout): Place[] {
     const dated = keepDated(layout, filtered);
     return columns.map((column) => ({
       name: column.name,
-      read: (more) => extractCounts(withOptions(more), dated, countsOfColumn(layout, column)),
+      read: () => extractCounts(layout, dated, countsOfColumn(layout, column)),
     }));
   }
   if (!field)
@@ -60,44 +58,7 @@ function placesOf(layout: Layout): Place[] {
     const selection = { ...filtered, rows, place: { field, name } };
     return name === "" || !rows.some(isDated)
       ? []
-      : [{ name, read: (more) => extract(withOptions(more), keepDated(layout, selection)) }];
-  });
-}
-
-function attempt(read: () => SeriesResult): SeriesResult | InputError {
-  try {
-    return read();
-  } catch (error) {
-    if (error instanceof InputError) return error;
-    throw error;
-  }
-}
-
-/** One column is running totals for all places or for none, and places with many cases show which. */
-function readAlike(places: Place[], { options }: Layout): (SeriesResult | InputError)[] {
-  const outcomes = places.map((place) => attempt(place.read));
-  if (options.cumulative !== undefined) return outcomes;
-  const noteOf = (outcome: SeriesResult | InputError, code: string): Note | undefined =>
-    outcome instanceof InputError ? undefined : outcome.notes.find((each) => each.code === code);
-  const running = outcomes.flatMap((outcome) => noteOf(outcome, "running-total") ?? []);
-  const falling = outcomes.filter(
-    (outcome) =>
-      !(outcome instanceof InputError || noteOf(outcome, "running-total")) &&
-      outcome.points.filter(
-        ({ value }, index) => index > 0 && Number(value) < Number(outcome.points[index - 1].value),
-      ).length *
-        5 >
-        outcome.points.length,
-  );
-  if (running.length === 0 && falling.length === 0) return outcomes;
-  const cumulative = running.length > falling.length;
-  return outcomes.map((outcome, index) => {
-    const agrees =
-      !(outcome instanceof InputError) && (noteOf(outcome, "running-total") !== undefined) === cumulative;
-    const again = agrees ? outcome : attempt(() => places[index].read({ cumulative }));
-    return agrees || !cumulative || again instanceof InputError
-      ? again
-      : { ...again, notes: [running[0], ...again.notes] };
+      : [{ name, read: () => extract(keepDated(layout, selection)) }];
   });
 }
 
@@ -114,14 +75,16 @@ export function extractLocations(layout: Layout): LocationsResult {
   }
   const series: LocationsResult["series"] = [];
   const failures = new Map<string, { error: InputError; names: string[] }>();
-  readAlike(places, layout).forEach((outcome, index) => {
-    const { name } = places[index];
-    if (outcome instanceof InputError) {
-      const failure = failures.get(outcome.code) ?? { error: outcome, names: [] };
-      failures.set(outcome.code, failure);
+  for (const { name, read } of places) {
+    try {
+      series.push({ ...read(), location: name });
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      const failure = failures.get(error.code) ?? { error, names: [] };
+      failures.set(error.code, failure);
       failure.names.push(name);
-    } else series.push({ ...outcome, location: name });
-  });
+    }
+  }
   const [first] = failures.values();
   if (series.length === 0)
     throw (

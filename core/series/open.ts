@@ -18,7 +18,7 @@ import {
   selectPlace,
 } from "./rows/selection.ts";
 import type { ColumnReading, SeriesFile, SeriesResult } from "./types.ts";
-import { chooseColumn, findColumn } from "./values/choose-column.ts";
+import { chooseColumn, findColumn, mayListCases } from "./values/choose-column.ts";
 import { countsAcross, countsOfColumn } from "./values/counts.ts";
 import { HEADING } from "./vocabulary.ts";
 
@@ -90,7 +90,6 @@ export function openLayout(layout: Layout): SeriesFile {
   const settle = (selection: Selection): Selection =>
     selection.place ? selection : requireOnePlace(layout, selection);
   const across = table.across && countsAcross(layout, table.across.cells);
-  const selection = across ? dated : settle(dated);
 
   const read = (column = options.column, reading?: ColumnReading): SeriesResult => {
     if (across)
@@ -106,15 +105,17 @@ export function openLayout(layout: Layout): SeriesFile {
       if (!field) throw unknownLocation(layout, filtered, location);
       const name = findNamed([field.name], location, String)[0] ?? location;
       return {
-        ...extractCounts(layout, selection, countsOfColumn(layout, field), [], reading),
+        ...extractCounts(layout, settle(dated), countsOfColumn(layout, field), [], reading),
         location: name,
       };
     }
     const [source] = column === undefined ? [] : findNamed(layout.sources, column, ({ name }) => name);
     if (source) return openLayout(layOut(table, { ...options, column: source.name }, layout.grid)).read();
-    if (isLineList && column === undefined) return extractCases(layout, selection);
+    if (isLineList && column === undefined) return extractCases(layout, settle(dated));
+    // The place is asked for before the column, unless the rows may be cases, which need none.
+    if (column === undefined && !mayListCases(layout)) settle(dated);
     const { field, notes } = chooseColumn(layout, column);
-    return extractCounts(layout, selection, countsOfColumn(layout, field), notes, reading);
+    return extractCounts(layout, settle(dated), countsOfColumn(layout, field), notes, reading);
   };
   return { columns: namesOf(layout.counts), read };
 }

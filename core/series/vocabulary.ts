@@ -26,12 +26,12 @@ const CODE_WORDS = String.raw`id uid code\w* cod\w* cd co key fips iso ibge nuts
 const PLACE_LEVELS = [
   String.raw`continent\w* who~region world~region`,
   String.raw`countr(y|ies)\w* nation pais pays paese stato staat iso`,
-  String.raw`regions? regiao regione reg ccaa comunidad`,
+  `regions? regiao regione reg ccaa comunidad`,
   String.raw`states? estado uf coduf \w*land canton kanton prefecture entidad jurisdiction territory prname`,
   String.raw`provinc\w+ prov dep departement departamento`,
   String.raw`county counties districts? distrito \w*kreis bezirk admin~2 borough utla ltla authority board`,
   String.raw`city cidade ciudad ville town municip\w+ mun codmun commune comune comuna gemeente gemeinde kommune?`,
-  String.raw`zip postcode bairro neighbou?rhood ward hospital facility trust site school`,
+  `zip postcode bairro neighbou?rhood ward hospital facility trust site school`,
 ];
 const ANY_PLACE_WORDS = String.raw`locations? places? area\w* geo geography geoid entity local localidade lugar lieu ort zone fips nuts ibge ags`;
 
@@ -66,7 +66,7 @@ export const HEADING = {
   rate: anyWord(
     String.raw`rates? ratio percent\w* pct prop proportion share positivity per~(\d+|million|thousand|hundred|capita) \w*inzidenz taux tx tasa taxa tasso 100~k`,
   ),
-  smoothed: anyWord(String.raw`avg average mean rolling moving smoothed media movel glissante?`),
+  smoothed: anyWord(`avg average mean rolling moving smoothed media movel glissante?`),
   cumulative: anyWord(
     String.raw`cum cumul\w* \w*cumulative\w* acum\w* accum\w* kumul\w* running to~date ytd so~far`,
   ),
@@ -83,7 +83,7 @@ export const HEADING = {
   place: anyWord(`${PLACE_LEVELS.join(" ")} ${ANY_PLACE_WORDS}`),
   onlyPlace: onlyWords(`${PLACE_LEVELS.join(" ")} ${ANY_PLACE_WORDS} ${CODE_WORDS} name nome nom`),
   code: anyWord(`${CODE_WORDS} abbr\\w* sigla`),
-  identifier: anyWord(String.raw`u?id uuid objectid fid oid sid rowid index unnamed record`),
+  identifier: anyWord(`u?id uuid objectid fid oid sid rowid index unnamed record`),
   rowNumber: /^(column 1|x|no|nr|row( number)?|s no|case (no|number)|)$/,
   age: anyWord(String.raw`ages? agegroup\w* ageband agegrp alter\w* idade etaria edad eta leeftijd\w*`),
   sex: anyWord(`sex sexe sexo sesso gender genero geschlecht geslacht`),
@@ -105,8 +105,8 @@ export function namesTime(words: string): boolean {
   return HEADING.date.test(words) || HEADING.week.test(words) || HEADING.year.test(words);
 }
 
-const TOTAL_WORDS = String.raw`total|totals|totale|totaal|all|overall|both|any|alle|gesamt|insgesamt|summe|sum|tous|toutes|ensemble|todos|todas|ambos|tutti|tutte`;
-const TOTAL_OF = String.raw`ages?|groups?|sexes|genders?|persons|people|regions|areas|states|counties|districts|provinces|combined|geral|general|les|ages|edades|idades|altersgruppen`;
+const TOTAL_WORDS = `total|totals|totale|totaal|all|overall|both|any|alle|gesamt|insgesamt|summe|sum|tous|toutes|ensemble|todos|todas|ambos|tutti|tutte`;
+const TOTAL_OF = `ages?|groups?|sexes|genders?|persons|people|regions|areas|states|counties|districts|provinces|combined|geral|general|les|ages|edades|idades|altersgruppen`;
 
 /** Patterns for a folded cell. */
 export const LABEL = {

@@ -104,24 +104,27 @@ test("of Italy's columns, the running totals are differenced and the others are 
     expect(await isDifferenced(column), column).toBe(false);
 });
 
-test("no opening stretch of real new counts is taken for a running total", async () => {
+test("no stretch of real new counts is taken for a running total, and few are asked about", async () => {
   const sources = [
     ["four-countries-2020.csv", "cases"],
     ["formats/ecdc-geographic-distribution.csv", "cases"],
     ["formats/flusight-target-hospital-admissions.csv", "value"],
   ];
-  let stretches = 0;
+  let [stretches, asked] = [0, 0];
   for (const [name, column] of sources) {
     for (const { points } of (await readLocations(readDataFile(name), { column })).series) {
       for (let start = 0; start < points.length - 5; start += 7) {
         for (const length of [5, 10, 15, 25, 40]) {
           const stretch = points.slice(start, start + length);
           if (stretch.every(({ value }) => value === null)) continue;
-          expect((await readSeries(JSON.stringify(stretch))).points).toEqual(stretch);
+          const outcome = await readSeries(JSON.stringify(stretch)).catch((error) => error);
+          if (outcome.code === "ambiguous-cumulative") asked++;
+          else expect(outcome.points).toEqual(stretch);
           stretches++;
         }
       }
     }
   }
   expect(stretches).toBeGreaterThan(1000);
+  expect(asked / stretches).toBeLessThan(0.01);
 });

@@ -2,6 +2,7 @@
 
 import { isTime, kindOf } from "../cells/kinds.ts";
 import { wordsOf } from "../cells/text.ts";
+import { datesAmong } from "../table/header.ts";
 import { HEADING, namesTime } from "../vocabulary.ts";
 
 export type JsonObject = Record<string, unknown>;
@@ -102,6 +103,18 @@ function fromDateKeys(object: JsonObject, depth: number): JsonObject[] {
   });
 }
 
+/** `{ "place": "Peru", "2024-01-01": 5, ... }`, a row of a table with a column per date. */
+function fromDateFields(object: JsonObject): JsonObject[] | undefined {
+  const keys = Object.keys(object);
+  if (keys.filter((key) => /\d\d/.test(key)).length < 2) return undefined;
+  const dates = new Set(datesAmong(keys).map((position) => keys[position]));
+  if (dates.size === 0) return undefined;
+  const labels = Object.fromEntries(
+    Object.entries(object).filter(([key, value]) => typeof value === "string" && !dates.has(key)),
+  );
+  return [...dates].map((date) => ({ ...labels, date, value: object[date] }));
+}
+
 /** What an envelope says of its records: names, and a date if they have none. Its numbers are not data. */
 function contextOf(object: JsonObject, withDates: boolean): JsonObject {
   const applies = ([key, value]: [string, unknown]): boolean =>
@@ -116,7 +129,8 @@ function recordsWithin(object: JsonObject, depth: number): JsonObject[] | undefi
   if (keys.length > 0 && keys.every((key) => isDateText(key) || /^\d{13}$/.test(key)))
     return fromDateKeys(object, depth);
   const children = keys.filter((key) => !isScalar(object[key]));
-  if (children.length === 0 || depth >= DEEPEST) return undefined;
+  if (children.length === 0) return fromDateFields(object);
+  if (depth >= DEEPEST) return undefined;
   const names = columnNames(object);
   const rows = [object.data, object.rows, object.records, object.values].find(
     (each) => Array.isArray(each) && Array.isArray(each[0]),
@@ -161,7 +175,10 @@ export function findRecords(value: unknown, depth = 0): JsonObject[] {
     const hasHeader = first.every((cell) => typeof cell === "string") && !first.some(isDateText);
     return hasHeader ? fromRows(value.slice(1), first) : fromRows(value, []);
   }
+  const hasDateFields = isObject(first) && fromDateFields(first) !== undefined;
   return value.flatMap((item): JsonObject[] =>
-    isObject(item) && Object.values(item).every(isScalar) ? [item] : findRecords(item, depth + 1),
+    !hasDateFields && isObject(item) && Object.values(item).every(isScalar)
+      ? [item]
+      : findRecords(item, depth + 1),
   );
 }

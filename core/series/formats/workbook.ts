@@ -22,7 +22,7 @@ const DATE_FORMAT_ID = /^(1[4-7]|22|2[7-9]|3[016]|5[0-8])$/;
 const SHOWN_DIGITS = 15;
 const LETTERS = 26;
 /** Blank cells ahead of a row's last one, over a whole sheet. */
-const MOST_PADDING = 20_000_000;
+const MOST_PADDING = 4_000_000;
 
 /** Text may be in several runs. Phonetic guides are not part of it. */
 function textOf(xml: string): string {

@@ -100,9 +100,11 @@ function confirmLineList({ days, source }: TimeAxis): void {
 }
 
 export function layOut(table: Table, given: SeriesOptions, grid?: KnownGrid): Layout {
-  if (table.rowNumbers.length === 0) {
+  if (table.rowNumbers.length === 0 || (table.columns.length === 0 && !table.across)) {
     const found =
-      table.columns.length > 0 ? `has only a header, starting ${quote(table.columns[0].name)}` : "is empty";
+      table.columns.length > 0
+        ? `has only a header, starting ${quote(table.columns[0].name)}`
+        : "is empty, or holds no table";
     throw new InputError("empty-file", `The file ${found}. Send one with rows of dates and counts.`);
   }
   const fields = describeFields(table.columns);

@@ -45,11 +45,16 @@ function numberedDates(row: readonly string[]): number[] {
     : [];
 }
 
+/** The positions of the headings that are dates. */
+export function datesAmong(headings: readonly string[], kinds = headings.map(kindOf)): number[] {
+  const written = positionsWhere(kinds, isTime);
+  return written.length > 0 ? written : numberedDates(headings);
+}
+
 /** A row of dates with numbers below them. */
 function findDatesAcross(rows: string[][], kinds: CellKind[][]): Header | undefined {
   for (let index = 0; index < rows.length - 1; index++) {
-    const written = positionsWhere(kinds[index], isTime);
-    const positions = written.length > 0 ? written : numberedDates(rows[index]);
+    const positions = datesAmong(rows[index], kinds[index]);
     const kindsBelow = (offset: number): CellKind[] =>
       positions.map((position) => kinds[index + offset]?.[position]);
     if (positions.length >= (index === 0 ? 1 : 2)) {
@@ -146,7 +151,9 @@ export function findHeader(rows: string[][]): Header {
       (cell, position) => (position === key || !keyIsDate) && namesTime(wordsOf(cell)),
     );
     const score = isUnits(row) ? 0.1 : (words + countFilled(row)) / 2 + (namesKey ? 2 : 0);
-    if (score >= bestScore) [best, bestScore] = [index, score];
+    // A row below some data must do better than the one above it, or it is only the header again.
+    const followsData = best >= 0 && isData.slice(best, index).includes(true);
+    if (followsData ? score > bestScore : score >= bestScore) [best, bestScore] = [index, score];
   }
   if (best < 0) return { names: [], bodyStart: isData.indexOf(true), datePositions: [] };
   const bodyStart = kinds.findIndex((row, index) => index > best && row.some(isValue));

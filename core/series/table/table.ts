@@ -34,11 +34,15 @@ const CELLS_PER_BLOCK = 32_768;
 const CELLS_PER_BYTE = 2;
 const CELLS_ALWAYS_ALLOWED = 8_000_000;
 const MOST_CELLS = 200_000_000;
+/** A row with a date is at least this long. A spreadsheet may also save all of its million blank rows. */
+const SHORTEST_ROW_BYTES = 8;
+const ROWS_ALWAYS_ALLOWED = 1_100_000;
 
 export class TableBuilder {
   readonly #table: Table = { columns: [], rowNumbers: [], notes: [] };
   readonly #wanted: readonly string[];
   readonly #mostCells: number;
+  #rowsLeft: number;
   readonly #columnByName = new Map<string, number>();
   #head: { cells: string[]; number: number }[] | undefined = [];
   #wideRows = 0;
@@ -51,11 +55,13 @@ export class TableBuilder {
   /** Where `wanted` is not empty, rows that have none of its texts may be dropped. */
   constructor(fileBytes: number, wanted: readonly string[] = []) {
     this.#wanted = wanted;
+    this.#rowsLeft = Math.max(ROWS_ALWAYS_ALLOWED, fileBytes / SHORTEST_ROW_BYTES);
     this.#mostCells = Math.min(MOST_CELLS, Math.max(CELLS_ALWAYS_ALLOWED, CELLS_PER_BYTE * fileBytes));
   }
 
   /** Takes a row of a grid whose header is yet to be found, and may change `cells`. */
   addRow(cells: string[], number: number): void {
+    this.#countRow();
     let width = 0;
     for (let position = 0; position < cells.length; position++) {
       cells[position] = cleanCell(cells[position]);
@@ -74,6 +80,7 @@ export class TableBuilder {
 
   /** Takes a row whose cells bring their own names. */
   addRecord(fields: Iterable<[name: string, text: string]>, number: number): void {
+    this.#countRow();
     this.#head = undefined;
     const { columns, rowNumbers } = this.#table;
     const cells = columns.map(() => "");
@@ -95,6 +102,15 @@ export class TableBuilder {
     if (this.#head?.length) this.#settleHeader();
     for (const column of this.#table.columns) column.pack();
     return this.#table;
+  }
+
+  #countRow(): void {
+    if (--this.#rowsLeft >= 0) return;
+    throw new InputError(
+      "too-large",
+      "The file has more rows than a table of its size can hold. Remove the blank ones.",
+      { status: 413 },
+    );
   }
 
   #checkSize(width: number): void {

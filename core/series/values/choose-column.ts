@@ -43,8 +43,17 @@ function evidentColumn(counts: Field[]): Field | undefined {
   return plain.every((field) => field === only || isItsTotal(field)) ? only : undefined;
 }
 
+/** Scores and measurements are numbers too, so rows that share dates, with no heading of counts, may be cases. */
+export function mayListCases({ counts, fields, axis }: Layout): boolean {
+  if (counts.some(({ words }) => HEADING.count.test(words) || HEADING.rate.test(words))) return false;
+  return (
+    withRole(fields, "identifier", "stratum", "label").length > 0 &&
+    new Set(axis.days).size < axis.days.length
+  );
+}
+
 export function chooseColumn(layout: Layout, wanted?: string): { field: Field; notes: Note[] } {
-  const { counts, fields, sources, axis } = layout;
+  const { counts, fields, sources } = layout;
   if (wanted !== undefined) {
     const field = findColumn(layout, wanted);
     if (!field)
@@ -57,12 +66,7 @@ export function chooseColumn(layout: Layout, wanted?: string): { field: Field; n
       );
     return { field, notes: [] };
   }
-  const speaksOfCounts = counts.some(({ words }) => HEADING.count.test(words) || HEADING.rate.test(words));
-  // Ages and scores are numbers too, so rows that share dates under such headings may be cases.
-  const mayBeCases =
-    !speaksOfCounts &&
-    withRole(fields, "identifier", "stratum", "label").length > 0 &&
-    new Set(axis.days).size < axis.days.length;
+  const mayBeCases = mayListCases(layout);
   if (counts.length === 1 && !(mayBeCases && withRole(fields, "identifier").length > 0))
     return { field: counts[0], notes: [] };
   const evident = evidentColumn(counts);

@@ -19,8 +19,8 @@ export interface Counts {
   field?: Field;
   /** Rows with the same slot compete for the same dates. */
   slot(row: number): number;
-  /** Calls back with each dated value of a row; NaN is missing. */
-  visit(row: number, each: (day: number, value: number) => void): void;
+  /** Calls back with each dated value of a row; NaN is missing. An unreadable cell is refused, unless `lenient`. */
+  visit(row: number, each: (day: number, value: number) => void, lenient?: boolean): void;
   /** What was assumed in reading these rows. */
   notesFor(rows: readonly number[]): Note[];
 }
@@ -112,10 +112,10 @@ function makeCounts(
   const subject = field ? `column ${quote(field.name)}` : "the table";
   const { mark, notes } = settleMark(texts, subject, layout, field?.words ?? "");
   const [first, last] = windowOf(layout.options);
-  const valueOf = (text: string, row: number, day: number): number => {
+  const readCell = (text: string, row: number, day: number, lenient: boolean): number => {
     const value = parseNumber(text, mark);
     if (Math.abs(value) <= LIMITS.count) return value < 0 && SENTINEL.test(text) ? Number.NaN : value + 0;
-    if (isMissing(text) || isSuppressed(text) || day < first || day > last) return Number.NaN;
+    if (lenient || isMissing(text) || isSuppressed(text) || day < first || day > last) return Number.NaN;
     const fault = Number.isNaN(value) ? "is not a number" : "is too large to be a count";
     throw new InputError(
       "invalid-number",
@@ -125,7 +125,8 @@ function makeCounts(
   const hasHidden = !field || texts.some(isHidden);
   return {
     field,
-    visit: (row, each) => eachCell(row, (day, text) => each(day, valueOf(text, row, day))),
+    visit: (row, each, lenient = false) =>
+      eachCell(row, (day, text) => each(day, readCell(text, row, day, lenient))),
     notesFor(rows) {
       let [hidden, example] = [0, ""];
       for (const row of hasHidden ? rows : []) {

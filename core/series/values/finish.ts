@@ -20,6 +20,8 @@ export interface Quantity {
   words: string;
   /** Undefined leaves it to be detected. */
   cumulative?: boolean;
+  /** The same quantity in other places. */
+  peers(): number[][];
 }
 
 /** So many values a week apart are a weekly report. */
@@ -147,7 +149,7 @@ export function finishSeries(
   let isRunning = quantity.cumulative;
   if (isRunning === undefined) {
     const known = allDays.map((day) => Number(dated.get(day))).filter(Number.isFinite);
-    const detected = detectRunningTotal(known, quantity.words, subject);
+    const detected = detectRunningTotal(known, quantity.words, subject, quantity.peers);
     notes.push(...detected.notes);
     isRunning = detected.isRunning;
   }

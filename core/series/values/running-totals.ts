@@ -4,74 +4,90 @@ import { type Note, note, warning } from "../../base/notes.ts";
 import { isoFromDay } from "../calendar.ts";
 import { choose, plural } from "../refusals.ts";
 import { HEADING } from "../vocabulary.ts";
+import { type Shape, shapeOf } from "./shape.ts";
 import type { DatedValues, Summed } from "./sum.ts";
 
 /** Corrections take back less than this share of what a running total gains. */
 const MOST_TAKEN_BACK = 0.1;
-/** New counts that grow more slowly than this per step are noisy enough to fall now and then. */
-const SLOW_GROWTH = 0.1;
+/** As shares of the steps. Counts with any noise fall on about half of them. */
+const FALLS = { seldom: 0.1, often: 0.2, least: 3 };
 /** The evidence that settles it, and the evidence that raises doubt. */
-const PLAIN = { slowSteps: 14, easings: 4, pauses: 10 };
-const DOUBTFUL = { slowSteps: 5, easings: 2, pauses: 5, steps: 20 };
+const PLAIN = { slowSteps: 14, easings: 4, rebounds: 2, pauses: 10, rises: 3 };
+const DOUBTFUL = { slowSteps: 5, easings: 2, pauses: 5, steps: 20, standingShare: 0.7, unevenShare: 0.2 };
 /** A rise over fewer steps says nothing. */
 const LEAST_STEPS = 4;
 const STEPS_TO_TRUST_TOTAL = 7;
 /** A running total that starts this low starts with its outbreak. */
 const FIRST_CASES = { always: 5, ifOvertaken: 20 };
 
-function shapeOf(values: readonly number[]) {
-  const shape = {
-    steps: values.length - 1,
-    rises: 0,
-    falls: 0,
-    gained: 0,
-    lost: 0,
-    slowSteps: 0,
-    easings: 0,
-    pauses: 0,
-  };
-  let [previousChange, largestChange] = [0, 0];
-  for (let index = 1; index < values.length; index++) {
-    const change = values[index] - values[index - 1];
-    if (change > 0) [shape.rises, shape.gained] = [shape.rises + 1, shape.gained + change];
-    if (change < 0) [shape.falls, shape.lost] = [shape.falls + 1, shape.lost - change];
-    // Rounding alone can make a steady rise ease by one.
-    if (change >= 0 && change < previousChange - 1) shape.easings++;
-    if (change >= 0 && shape.easings > 0 && change <= SLOW_GROWTH * values[index - 1]) shape.slowSteps++;
-    if (change === 0 && largestChange > 1) shape.pauses++;
-    [previousChange, largestChange] = [change, Math.max(largestChange, change)];
-  }
-  return shape;
-}
-
 type Verdict = "new" | "rising" | "doubtful" | "running";
 
-function judge(values: readonly number[], words: string): Verdict {
-  const { steps, rises, falls, gained, lost, slowSteps, easings, pauses } = shapeOf(values);
-  const seldomFalls = falls * 10 <= rises;
-  if (HEADING.cumulative.test(words))
-    return seldomFalls || lost <= MOST_TAKEN_BACK * gained ? "running" : "doubtful";
-  if (HEADING.fresh.test(words) || HEADING.smoothed.test(words) || rises === 0 || !seldomFalls) return "new";
-  // A running total that restarts each season falls once in a long while. So does a smooth curve's last step.
-  if (lost > MOST_TAKEN_BACK * gained)
-    return steps >= DOUBTFUL.steps && falls * 20 <= rises && easings >= PLAIN.easings ? "doubtful" : "new";
-  const isPlain =
-    (slowSteps >= PLAIN.slowSteps && easings >= PLAIN.easings) || (pauses >= PLAIN.pauses && rises >= 3);
-  if (isPlain) return values.every(Number.isInteger) ? "running" : "doubtful";
+function seldomFalls({ falls, steps }: Shape): boolean {
+  return falls <= Math.max(1, FALLS.seldom * steps);
+}
+
+function oftenFalls({ falls, steps }: Shape): boolean {
+  return falls >= FALLS.least && falls >= FALLS.often * steps;
+}
+
+function keepsGains({ lost, gained }: Shape): boolean {
+  return lost <= MOST_TAKEN_BACK * gained;
+}
+
+function isPlainlyRunning(shape: Shape): boolean {
+  const { slowSteps, easings, rebounds, pauses, rises } = shape;
+  // A model's new counts also rise ever more slowly, up to their peak, but without noise.
+  const enough = rebounds >= PLAIN.rebounds ? PLAIN.slowSteps : 2 * PLAIN.slowSteps;
+  const goesOnRising = slowSteps >= enough && easings >= PLAIN.easings;
+  return (
+    seldomFalls(shape) &&
+    keepsGains(shape) &&
+    (goesOnRising || (pauses >= PLAIN.pauses && rises >= PLAIN.rises))
+  );
+}
+
+/** For a series that is not plainly a running total, and that no other place speaks for. */
+function judgeAlone(shape: Shape, words: string): Verdict {
+  const { steps, rises, falls, declines, slowSteps, easings, pauses, standstills } = shape;
+  if (rises === 0 || declines || !seldomFalls(shape)) return "new";
+  const isLong = steps >= DOUBTFUL.steps;
+  // A small running total stands still for most of its days, whatever corrections it has.
+  if (isLong && rises > 1 && rises > 2 * falls && standstills >= DOUBTFUL.standingShare * steps)
+    return "doubtful";
+  // One that restarts each season falls once in a long while.
+  if (!keepsGains(shape))
+    return falls * DOUBTFUL.steps <= rises && easings >= DOUBTFUL.unevenShare * rises ? "doubtful" : "new";
   if (HEADING.total.test(words) && steps >= 2)
-    return steps >= STEPS_TO_TRUST_TOTAL && words.includes(" ") ? "running" : "doubtful";
-  const wavers = easings >= DOUBTFUL.easings && (slowSteps >= DOUBTFUL.slowSteps || steps >= DOUBTFUL.steps);
+    return steps >= STEPS_TO_TRUST_TOTAL && words.includes(" ") && falls === 0 ? "running" : "doubtful";
+  if (falls > 0 && slowSteps * 2 < steps) return "new";
+  const wavers = easings >= DOUBTFUL.easings && (slowSteps >= DOUBTFUL.slowSteps || isLong);
   if (wavers || pauses >= DOUBTFUL.pauses) return "doubtful";
   return steps >= LEAST_STEPS && falls === 0 ? "rising" : "new";
 }
 
-/** Whether the values are running totals, by their heading's `words` and their shape. It refuses in doubt. */
+function judge(values: readonly number[], words: string, peers: () => number[][]): Verdict {
+  const shape = shapeOf(values);
+  if (HEADING.cumulative.test(words)) return oftenFalls(shape) && !keepsGains(shape) ? "doubtful" : "running";
+  if (HEADING.fresh.test(words) || HEADING.smoothed.test(words) || oftenFalls(shape)) return "new";
+  const others = peers().map(shapeOf);
+  const othersFall = others.some((other) => oftenFalls(other) && !keepsGains(other));
+  // A level, such as beds in use, that has just passed its peak has lost little so far.
+  const isPastPeak = shape.declines && values[values.length - 1] < values[values.length - 2];
+  if (isPlainlyRunning(shape))
+    return values.every(Number.isInteger) && !othersFall && !isPastPeak ? "running" : "doubtful";
+  const othersRun = others.some(isPlainlyRunning);
+  if (othersRun !== othersFall) return othersRun ? "running" : "new";
+  return judgeAlone(shape, words);
+}
+
+/** Whether the values are running totals, by their heading's `words`, their shape and that of other places. It refuses in doubt. */
 export function detectRunningTotal(
   values: readonly number[],
   words: string,
   subject: string,
+  peers: () => number[][],
 ): { isRunning: boolean; notes: Note[] } {
-  const verdict = judge(values, words);
+  const verdict = judge(values, words, peers);
   if (verdict === "doubtful")
     throw choose("ambiguous-cumulative", `${subject} may hold running totals or new counts.`, "cumulative", [
       "true",
