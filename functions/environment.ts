@@ -30,6 +30,8 @@ export interface Env extends Partial<Record<Setting, number | string>> {
   API_KEYS?: string;
   /** When true, the stateless tasks need a key too. */
   REQUIRE_KEY?: boolean | string;
+  /** When false, an isolate starts sooner and its first requests take longer. */
+  WARM_UP?: boolean | string;
   JOB?: DurableObjectNamespace;
   TRACKER?: DurableObjectNamespace;
   ACCOUNT?: DurableObjectNamespace;
@@ -48,9 +50,15 @@ export function setting(env: Env, name: Setting): number {
   throw misconfigured(`The server's setting ${name} must be a whole number above 0. Mend it in [vars].`);
 }
 
+const NO = ["false", "0", "no"];
+
 /** Anything but a plain no counts as yes, so that a misspelling does not leave the server open. */
 export function requiresKey(env: Env): boolean {
-  return !["", "false", "0", "no"].includes(String(env.REQUIRE_KEY ?? "").toLowerCase());
+  return !NO.includes(String(env.REQUIRE_KEY || false).toLowerCase());
+}
+
+export function warmsUp(env: Env): boolean {
+  return !NO.includes(String(env.WARM_UP).toLowerCase());
 }
 
 export function binding<Name extends keyof Env>(env: Env, name: Name): NonNullable<Env[Name]> {

@@ -1,7 +1,10 @@
 /** The Worker's entry, and `epiedge/worker`. */
 
+import { env } from "cloudflare:workers";
+import { type Env, warmsUp } from "./environment.ts";
 import { createApp } from "./http/app.ts";
 import { ROUTES } from "./routes.ts";
+import { warmUp } from "./warm-up.ts";
 
 export type { Env } from "./environment.ts";
 export { Account, Job, Tracker } from "./objects.ts";
@@ -13,5 +16,8 @@ export { Account, Job, Tracker } from "./objects.ts";
  * export default new Hono().route("/epi", app);
  */
 export const app = createApp(ROUTES);
+
+// A Worker that starts cold is better than one that does not start.
+if (warmsUp(env as Env)) await warmUp(app).catch((error) => console.error("The warm-up failed:", error));
 
 export default app;

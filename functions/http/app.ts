@@ -1,4 +1,5 @@
 import { type Context, Hono } from "hono";
+import { TrieRouter } from "hono/router/trie-router";
 import { InputError } from "../../core/base/errors.ts";
 import { quote } from "../../core/base/names.ts";
 import { findTask } from "../../core/tasks/registry.ts";
@@ -79,7 +80,8 @@ const notFound: Handler = (context) => {
 };
 
 export function createApp(routes: readonly Route[]): Hono<{ Bindings: Env }> {
-  const app = new Hono<{ Bindings: Env }>();
+  // The default router compiles itself during the first request.
+  const app = new Hono<{ Bindings: Env }>({ router: new TrieRouter() });
   for (const route of routes) app.on(route.method, route.path, answering(serve(route)));
   for (const path of new Set(routes.map((route) => route.path))) {
     const methods = routes.filter((route) => route.path === path).map((route) => route.method);

@@ -10,8 +10,6 @@ export interface JobReading {
   result?: string;
 }
 
-/** KV takes 25 MiB a value; a larger result is served by the object. */
-const MOST_BYTES = 25_000_000;
 const [SHORTEST_TTL_SECONDS, LONGEST_TTL_SECONDS] = [60, 2 ** 31 - 1];
 
 const keyOf = (owner: string, id: string): string => `job/${owner}/${id}`;
@@ -22,7 +20,6 @@ export async function publishJob(
   status: JobStatus,
   result: Uint8Array,
 ): Promise<void> {
-  if (result.length > MOST_BYTES) return;
   const secondsLeft = Math.ceil((Date.parse(status.expiresAt as string) - Date.now()) / 1000);
   await binding(env, "RESULTS").put(keyOf(owner, status.id), result, {
     expirationTtl: Math.min(LONGEST_TTL_SECONDS, Math.max(SHORTEST_TTL_SECONDS, secondsLeft)),

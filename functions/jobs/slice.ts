@@ -1,5 +1,6 @@
 /** One slice of a job's work. It stores nothing, so doing it twice does no harm. */
 
+import { InputError } from "../../core/base/errors.ts";
 import type { Note } from "../../core/base/notes.ts";
 import { decodeData, encodeData } from "../../core/steps/codec.ts";
 import type { Progress } from "../../core/steps/computation.ts";
@@ -41,6 +42,16 @@ export interface SliceMeans {
   inLane(lane: number, checkpoint: Uint8Array, share: Share): Promise<LaneReport>;
 }
 
+/** Within what KV takes as one value, and an object as one answer. */
+const MOST_RESULT_CHARACTERS = 24_000_000;
+
+function resultOf(execution: Execution): string {
+  const json = JSON.stringify(execution.result());
+  if (json.length <= MOST_RESULT_CHARACTERS) return json;
+  const message = `The result has ${json.length} characters, and a job keeps at most ${MOST_RESULT_CHARACTERS}. Ask for fewer days, places or levels, or use the command line.`;
+  throw new InputError("result-too-large", message, { status: 413 });
+}
+
 function start(store: Store): Execution {
   const { task, fields, notes } = store.json("input") as JobInput;
   return Execution.start(findTask(task), fields, notes);
@@ -52,7 +63,7 @@ function sliceHere(execution: Execution, means: SliceMeans): Slice {
   const isFinished = execution.advance(means.work);
   const work = execution.work - workBefore;
   if (isFinished) {
-    return { work, progress: { fraction: 1, stage: "done" }, result: JSON.stringify(execution.result()) };
+    return { work, progress: { fraction: 1, stage: "done" }, result: resultOf(execution) };
   }
   const checkpoint = execution.checkpointBytes();
   const parts = means.mostLanes > 1 ? execution.pendingParts() : undefined;

@@ -12,7 +12,7 @@ export const KEY = "local-key";
 export const OTHER_KEY = "other-local-key";
 
 export interface WorkerOptions {
-  /** Settings and secrets. API_KEYS holds `KEY` and `OTHER_KEY` unless given. */
+  /** Settings and secrets. Unless given, API_KEYS holds `KEY` and `OTHER_KEY`, and WARM_UP is off. */
   vars?: Record<string, string | number | boolean>;
   /** Whether wrangler.toml's rate limits apply. */
   rateLimits?: boolean;
@@ -65,7 +65,7 @@ export async function startWorker(options: WorkerOptions = {}): Promise<RunningW
       cf: false,
       modules,
       modulesRoot: folder,
-      bindings: { API_KEYS: `${KEY},${OTHER_KEY}`, ...options.vars },
+      bindings: { API_KEYS: `${KEY},${OTHER_KEY}`, WARM_UP: false, ...options.vars },
       resourcePersistencePath: options.stateFolder,
       handleStructuredLogs: showLog,
       ...options.overrides,

@@ -5,7 +5,7 @@ import { Execution } from "../../core/tasks/engine/execution.ts";
 import { TASK_LIST, TASKS } from "../../core/tasks/registry.ts";
 import { expectProblem, useWorker } from "../support/worker.ts";
 
-const worker = useWorker();
+const worker = useWorker({ vars: { WARM_UP: true } });
 const CSV = "date,cases,deaths\n2024-01-01,5,0\n2024-01-02,8,1\n2024-01-03,13,1\n";
 
 const post = (path, body, headers = {}) => worker.fetch(path, { method: "POST", body, headers });
