@@ -39,6 +39,8 @@ export interface Identifiability {
 const PART_IN_EXACT = 1e-3;
 const PART_IN_FAINT = 0.05;
 const SHOWN_CHANGE = 0.01;
+/** A parameter that moves by less than this along a faint direction is still fairly well determined. */
+const LOOSE_CHANGE = SHOWN_CHANGE / 5;
 
 function involved(direction: readonly number[], least: number): number[] {
   const largest = maximum(direction.map(Math.abs));
@@ -122,13 +124,17 @@ export function toVerdict(objective: Objective, analyses: readonly (Analysis | n
   const parameters = space.names
     .slice(0, modelCount)
     .map((name, at): Identifiability["parameters"][number] => {
+      const value = space.toValue(chosen.point[at], at);
       // Exact trade-offs come first, so they decide.
-      const tradeOff = tradeOffs.find(({ change }) => Object.hasOwn(change, name));
+      const tradeOff = tradeOffs.find(
+        ({ exact, change }) =>
+          Object.hasOwn(change, name) && (exact || Math.abs(change[name]) >= LOOSE_CHANGE * Math.abs(value)),
+      );
       const status = tradeOff ? (tradeOff.exact ? "trades-off" : "barely") : "identifiable";
       const elasticity = chosen.elasticities[at];
       return {
         name,
-        value: space.toValue(chosen.point[at], at),
+        value,
         status: elasticity > 0 ? status : "no-effect",
         elasticity,
       };
@@ -139,7 +145,7 @@ export function toVerdict(objective: Objective, analyses: readonly (Analysis | n
     notes.push(
       warning(
         "not-identified",
-        `${quote(name)} has no effect on what is observed, so any estimate of it is arbitrary. Leave it out of fit, or observe a series that it affects.`,
+        `${quote(name)} has no effect on what is observed near these values, so any estimate of it is arbitrary. Leave it out of fit, or observe a series that it affects.`,
       ),
     );
   }

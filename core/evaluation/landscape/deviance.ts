@@ -60,7 +60,10 @@ export function measureNoise(objective: Objective, point: readonly number[]): Co
     once("checking the residuals", workEach + WORK_PER_RESIDUAL * width, () => {
       const floor = sum(rows.subarray(0, width).map((value, at) => square(rows[width + at] - value)));
       const errors = seriesErrors(objective, point);
-      const notes = [...errors.flatMap(residualNotes), assumptionNote(errors)];
+      const notes = [
+        ...errors.flatMap((each) => residualNotes(each, objective.model)),
+        assumptionNote(errors),
+      ];
       return { floor: floor > 0 && floor < Infinity ? floor : Number.MIN_VALUE, notes };
     }),
   );

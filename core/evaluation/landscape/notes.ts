@@ -1,6 +1,6 @@
 /** What a finished landscape shows to be doubtful. */
 
-import { quote } from "../../base/names.ts";
+import { listNames, quote } from "../../base/names.ts";
 import { type Note, note, warning } from "../../base/notes.ts";
 import { formatNumber } from "../../base/tables.ts";
 import { lowestCell } from "./grid.ts";
@@ -73,6 +73,12 @@ export function landscapeNotes(
         `The model could not be solved at ${failed} of ${losses.length} points. They are null, and count as ruled out.`,
       ),
     );
+  }
+  const bounded = profiles.filter(({ boundedBy }) => boundedBy.length > 0);
+  if (bounded.length > 0) {
+    const others = listNames([...new Set(bounded.flatMap(({ boundedBy }) => boundedBy))]);
+    const message = `The interval of ${listNames(bounded.map(({ name }) => name))} ends with ${others} on a bound, so the bounds may limit it rather than the data. Widen them in fit to see.`;
+    notes.push(warning("interval-from-bound", message));
   }
   if (grid && !grid.refitted && terrain.objective.modelCount > 2) {
     const message =

@@ -1,6 +1,7 @@
 /** Profiles: the least loss at each value of one parameter, the others being refitted. */
 
 import { byName } from "../../calibration/fit.ts";
+import { boundReached } from "../../calibration/fit-notes.ts";
 import { forEach, known, mapResult } from "../../steps/combinators.ts";
 import type { Computation } from "../../steps/computation.ts";
 import { type Axis, axisValues } from "./axes.ts";
@@ -13,7 +14,7 @@ const WALKS = 4;
 
 function planProfile(terrain: Terrain, axis: Axis, points: number) {
   const {
-    objective: { problem, space },
+    objective: { problem, space, modelCount },
     best,
     method,
     devianceOf,
@@ -47,14 +48,17 @@ function planProfile(terrain: Terrain, axis: Axis, points: number) {
       return values ? walkThrough(sides[index % 2], asked[index % 2]) : known([]);
     },
     assemble([down, up, ...through]: Probe[][]): Profile {
-      const [lower, upper] = [down, up].map((probes, index) => {
-        const end = intervalEnd(sides[index], probes);
-        return end === undefined ? null : space.toValue(end, at);
-      });
+      const ends = [intervalEnd(sides[0], down), intervalEnd(sides[1], up)];
+      const [lower, upper] = ends.map((end) => (end ? space.toValue(end.position, at) : null));
+      const isOnBound = (other: number): boolean =>
+        ends.some((end) => end && boundReached(terrain.objective, end.outer.point, other));
+      const boundedBy = space.names
+        .slice(0, modelCount)
+        .filter((_, other) => other !== at && isOnBound(other));
       const shown = (values ? through.flat() : [...down, best, ...up]).sort(
         (first, second) => first.point[at] - second.point[at],
       );
-      return { name: axis.name, lower, upper, points: shown.map(toPoint) };
+      return { name: axis.name, lower, upper, boundedBy, points: shown.map(toPoint) };
     },
   };
 }

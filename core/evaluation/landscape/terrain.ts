@@ -37,6 +37,8 @@ export interface Profile {
   /** The 95% interval. An end is null where the profile reaches the parameter's bound first. */
   lower: number | null;
   upper: number | null;
+  /** The other parameters that are on a bound where the interval ends. Wider bounds may widen it. */
+  boundedBy: string[];
   points: ProfilePoint[];
 }
 

@@ -127,13 +127,16 @@ export function walkThrough(side: Side, positions: readonly number[]): Computati
   }));
 }
 
-/** Where the side leaves the 95% interval for good; undefined if it never does. */
-export function intervalEnd(side: Side, probes: readonly Probe[]): number | undefined {
+/** Where the side leaves the 95% interval for good, and the first probe beyond. Undefined if it never does. */
+export function intervalEnd(
+  side: Side,
+  probes: readonly Probe[],
+): { position: number; outer: Probe } | undefined {
   const path = outwards(side, probes);
   const inside = path.findLastIndex((probe) => heightOf(side, probe) < HEIGHT_OF_95_PERCENT);
   if (inside === path.length - 1) return undefined;
   const [inner, outer] = [path[inside], path[inside + 1]];
   const share =
     (HEIGHT_OF_95_PERCENT - heightOf(side, inner)) / (heightOf(side, outer) - heightOf(side, inner));
-  return inner.point[side.at] + share * (outer.point[side.at] - inner.point[side.at]);
+  return { position: inner.point[side.at] + share * (outer.point[side.at] - inner.point[side.at]), outer };
 }

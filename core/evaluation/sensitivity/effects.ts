@@ -1,7 +1,7 @@
 /** How far the runs of one factor move the estimate and the projection, and what to make of that. */
 
 import { listNames } from "../../base/names.ts";
-import { type Note, warning } from "../../base/notes.ts";
+import { type Note, note, warning } from "../../base/notes.ts";
 import { formatNumber } from "../../base/tables.ts";
 import { maximum, minimum } from "../../math/summary.ts";
 import type { Factor } from "./factors.ts";
@@ -26,6 +26,7 @@ export interface Run extends Partial<Refit> {
   error?: { code: string; message: string };
 }
 
+/** Over the runs and the baseline. */
 export interface Spread {
   lowest: number;
   highest: number;
@@ -52,7 +53,9 @@ function spreads(baseline: [string, number][], runs: [string, number][]): Record
   const bases = new Map(baseline);
   const byName = new Map<string, number[]>();
   for (const [name, value] of runs) {
-    if (!byName.get(name)?.push(value)) byName.set(name, [value]);
+    const values = byName.get(name) ?? [bases.get(name) ?? value];
+    values.push(value);
+    byName.set(name, values);
   }
   const entries = Array.from(byName, ([name, values]) => {
     const [lowest, highest, base] = [minimum(values), maximum(values), bases.get(name) ?? 0];
@@ -85,28 +88,38 @@ function largeMoves(moves: Record<string, Spread>): string {
     );
   const listed = large
     .slice(0, MOST_LISTED)
-    .map(([name, { lowest, highest }]) =>
-      lowest === highest
-        ? `${name} to ${formatNumber(lowest)}`
-        : `${name} from ${formatNumber(lowest)} to ${formatNumber(highest)}`,
-    );
+    .map(([name, { lowest, highest }]) => `${name} from ${formatNumber(lowest)} to ${formatNumber(highest)}`);
   return listed.join(", ") + (large.length > MOST_LISTED ? ` and ${large.length - MOST_LISTED} more` : "");
 }
 
-export function effectNotes(factors: readonly Factor[], effect: Effect, runs: readonly Run[]): Note[] {
+export function effectNotes(
+  factors: readonly Factor[],
+  effect: Effect,
+  fits: readonly Partial<Refit>[],
+): Note[] {
   const fields = factors.flatMap(({ targets }) => targets.map(({ path }) => path[0]));
+  const isAssumption = fields.every((field) => ASSUMPTIONS.includes(field));
   const varied = listNames(effect.varied);
   const [estimates, projections] = [largeMoves(effect.estimate), largeMoves(effect.projection)];
   const notes: Note[] = [];
-  const aics = runs.flatMap(({ aic }) => aic ?? []);
+  const aics = fits.flatMap(({ aic }) => aic ?? []);
   const fitsEqually = aics.length > 1 && maximum(aics) - minimum(aics) < EQUAL_FIT;
   if (estimates && fields.every((field) => field === "seed")) {
     const message = `The seed alone moves ${estimates}. Either the data do not determine them or the search stops early: chain least-squares after it, and see landscape.`;
     notes.push(warning("seed-dependent", message));
-  } else if (estimates && fitsEqually && fields.every((field) => ASSUMPTIONS.includes(field))) {
+  } else if (estimates && fitsEqually && isAssumption) {
     const message = `Varying ${varied} moves ${estimates}, and every run fits the data as well as any other. The estimate restates the assumption: report the range.`;
     notes.push(warning("estimate-follows-assumption", message));
   } else if (estimates) notes.push(warning("sensitive-estimate", `Varying ${varied} moves ${estimates}.`));
+  const objectives = fits.flatMap(({ objective }) => objective ?? []);
+  const isIdle =
+    objectives.length > 1 &&
+    minimum(objectives) === maximum(objectives) &&
+    Object.values(effect.projection).every(({ lowest, highest }) => lowest === highest);
+  if (isIdle && isAssumption) {
+    const message = `Varying ${varied} changed nothing at all. The model may not use it here, or the stage that finds the initial state may set it.`;
+    notes.push(note("no-effect", message));
+  }
   if (projections)
     notes.push(
       warning("sensitive-projection", `Varying ${varied} moves the projection's end: ${projections}.`),

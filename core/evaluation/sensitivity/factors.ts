@@ -50,7 +50,7 @@ function aroundValue({ model }: Setup, settings: readonly string[], name: string
   const [lower, upper] = bounds && bounds[0] <= value && value <= bounds[1] ? bounds : [-Infinity, Infinity];
   const values = USUAL_CHANGES.map((factor) =>
     clamp(Number((factor * value).toPrecision(DIGITS)), lower, upper),
-  );
+  ).filter((moved) => moved !== value);
   const targets = [{ path: ["parameters", name], values }];
   return { name: settings.includes(name) ? `parameters.${name}` : name, values, targets };
 }

@@ -75,7 +75,7 @@ function summarise(groups: readonly Factor[][], baseline: Refit, runs: Run[]): S
   const summaries = groups.map((group) => {
     const own = runs.filter(({ settings }) => Object.hasOwn(settings, group[0].name));
     const effect = effectOf(group, baseline, own);
-    return { effect, notes: effectNotes(group, effect, own) };
+    return { effect, notes: effectNotes(group, effect, [baseline, ...own]) };
   });
   const notes = [...summaries.flatMap((summary) => summary.notes), ...runNotes(baseline, runs)];
   return { baseline, runs, effects: summaries.map(({ effect }) => effect), notes };

@@ -3,6 +3,7 @@
 import { InputError } from "../../base/errors.ts";
 import { quote } from "../../base/names.ts";
 import { holding } from "../../calibration/holding.ts";
+import { resolveSetup } from "../../calibration/setup.ts";
 import type { CalibrationInput } from "../../calibration/types.ts";
 import type { Choice, Path } from "./factors.ts";
 
@@ -55,7 +56,9 @@ export function variantOf<Input extends CalibrationInput>(
   }
   const checked = Array.from(changed, ([field, value]) => [field, check(field, value)]);
   const variant = { ...input, ...Object.fromEntries(checked) };
-  return held.size === 0
-    ? variant
-    : holding(variant, check("parameters", Object.fromEntries(held)) as Record<string, number>);
+  if (held.size === 0) return variant;
+  // The population can be given in two ways, which must not disagree.
+  const { population } = resolveSetup(variant).model;
+  const varied = holding(variant, check("parameters", Object.fromEntries(held)) as Record<string, number>);
+  return population !== undefined && held.has(population) ? { ...varied, population: undefined } : varied;
 }

@@ -1,7 +1,10 @@
 import * as z from "zod";
+import { resolveDataSets } from "../../evaluation/data-sets.ts";
 import { landscape } from "../../evaluation/landscape/landscape.ts";
 import { landscapeFields } from "../../evaluation/landscape/settings.ts";
 import type { Landscape } from "../../evaluation/landscape/terrain.ts";
+import { mapResult } from "../../steps/combinators.ts";
+import { evaluatedFields } from "../backtest/schemas.ts";
 import { fitFields } from "../calibrate/fields.ts";
 import { readCalibrationFile } from "../calibrate/file.ts";
 import { calibrateTask } from "../calibrate/task.ts";
@@ -17,6 +20,7 @@ const profile = z.object({
   name: z.string(),
   lower: end,
   upper: end,
+  boundedBy: z.array(z.string()).describe("Other parameters that are on a bound where the interval ends."),
   points: z.array(
     z.object({
       value: z.number(),
@@ -48,7 +52,16 @@ const output: z.ZodType<Landscape> = z.object({
 export const landscapeTask = defineTask({
   name: "landscape",
   summary: "Map a fit's loss over two parameters, and profile each for an interval",
-  input: z.strictObject({ ...fitFields, ...landscapeFields }),
+  input: z.strictObject({
+    ...fitFields,
+    data: evaluatedFields.data,
+    synthetic: evaluatedFields.synthetic
+      .unwrap()
+      .omit({ replicates: true })
+      .optional()
+      .describe("In place of data: one set drawn from a model, given as to simulate."),
+    ...landscapeFields,
+  }),
   output,
   example() {
     const { model, population, start, data, fit, parameters } = calibrateTask.example();
@@ -65,6 +78,15 @@ export const landscapeTask = defineTask({
     };
   },
   readFile: readCalibrationFile,
-  plan: landscape,
+  plan({ synthetic, ...input }) {
+    const { at, notes } = resolveDataSets({
+      ...input,
+      synthetic: synthetic && { ...synthetic, replicates: 1 },
+    });
+    return mapResult(landscape({ ...input, ...at(0) }), (result) => ({
+      ...result,
+      notes: [...notes, ...result.notes],
+    }));
+  },
   views: landscapeViews,
 });

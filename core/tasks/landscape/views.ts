@@ -104,7 +104,7 @@ function profilePanel({ name, points }: Profile, estimate: number): Panel {
     ],
     x: { log: spansDecades(x[0], x[x.length - 1]) },
     y: { max: Math.max(2 * DEVIANCE_OF_95_PERCENT, maximum(y.map((deviance) => deviance ?? 0))) },
-    markers: [{ x: estimate }],
+    markers: [{ x: estimate, label: "Estimate" }],
     references: [{ y: DEVIANCE_OF_95_PERCENT, label: "95%" }],
   });
   return { title: name, plot };

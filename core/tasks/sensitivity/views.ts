@@ -129,7 +129,7 @@ function panelOf({ runs, baseline }: Sensitivity, { varied }: Effect, name: stri
       title: name,
       plot: rankedBars({
         bars,
-        reference: base === undefined ? undefined : { value: base, label: "baseline" },
+        reference: base === undefined ? undefined : { value: base, label: "Baseline" },
       }),
     };
   }
@@ -140,7 +140,7 @@ function panelOf({ runs, baseline }: Sensitivity, { varied }: Effect, name: stri
     { kind: "line", ...shape },
     { kind: "points", ...shape },
   ];
-  const references = base === undefined ? [] : [{ y: base }];
+  const references = base === undefined ? [] : [{ y: base, label: "Baseline" }];
   return { title: name, plot: linePlot({ layers, x: { label: varied[0] }, y: { zero: false }, references }) };
 }
 
@@ -156,7 +156,7 @@ function estimatesChart(result: Sensitivity): string {
     .map(({ effect, name }) => panelOf(result, effect, name));
   const cut =
     pairs.length > panels.length ? ` The ${panels.length} largest of ${pairs.length} moves are shown.` : "";
-  const subtitle = `Each point is a refit, and a straight rule marks the baseline.${cut}`;
+  const subtitle = `Each point is a refit.${cut}`;
   return toSvg(smallMultiples(panels), {
     title: "How far the estimate moves",
     subtitle,
