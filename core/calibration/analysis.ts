@@ -2,6 +2,7 @@
 
 import type { Note } from "../base/notes.ts";
 import { HUB_LEVELS } from "../forecast/scores.ts";
+import { fixedStepNotes } from "../solver/index.ts";
 import { known, mapResult, sequence } from "../steps/combinators.ts";
 import type { Computation } from "../steps/computation.ts";
 import { fitObjective } from "./fit.ts";
@@ -70,13 +71,8 @@ function assemble(
   const uncertainty = uncertaintyOf(fitted, refits);
   const directions = uncertainty ? information.directions : new Float64Array(0);
   const quantities = setup.series.map(({ name }) => ({ output: name }));
-  const outputs = solveAlong(
-    setup,
-    objective.model,
-    objective.parameterRows(point, 1, 0),
-    quantities,
-    timeline,
-  );
+  const parameters = objective.parameterRows(point, 1, 0);
+  const outputs = solveAlong(setup, objective.model, parameters, quantities, timeline);
   const plans = errors.map((each, index) => {
     const curve = curveOf(each.term.target, outputs[index], timeline);
     const history = readHistory(each, curve, timeline, truths && prepared.smoothed?.[index]);
@@ -110,6 +106,7 @@ function assemble(
       ...errors.flatMap((each) => residualNotes(each, objective.model)),
       ...identificationNotes(objective, point, information, largestInflation(errors)),
       ...(refits?.notes ?? []),
+      ...fixedStepNotes(objective.model, parameters, timeline.times[timeline.times.length - 1], input.solver),
     ],
   };
 }

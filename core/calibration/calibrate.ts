@@ -102,7 +102,7 @@ function depletionNotes({ setup, objective, timeline }: Analysis, states: Float6
 function trajectories(
   analysis: Analysis,
   bands: Bands,
-): Pick<CalibrationResult, "initialState" | "states" | "outputs" | "rt" | "notes"> {
+): Pick<CalibrationResult, "initialState" | "startTime" | "states" | "outputs" | "rt" | "notes"> {
   const { setup, objective, fit, timeline } = analysis;
   const { model } = objective;
   const parameters = objective.parameterRows(fit.outcome.point, 1, 0);
@@ -119,8 +119,10 @@ function trajectories(
   const outputs = model.outputs.map(({ kind }, at) =>
     listed(kind === "flow" ? solved[states.length + at].with(0, Number.NaN) : solved[states.length + at]),
   );
+  const initial = initialState(model, parameters);
   return {
-    initialState: byName(model.states, initialState(model, parameters).states),
+    initialState: byName(model.states, initial.states),
+    startTime: initial.time,
     states: byName(model.states, states.map(listed)),
     outputs: byName(
       model.outputs.map(({ name }) => name),

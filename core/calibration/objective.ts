@@ -184,7 +184,7 @@ export function problemOf(frame: Frame, terms: readonly Term[], seed: number): P
   );
   const { names, lower, upper, start } = space;
   const common = { names, lower, upper, start, seed, loss: signedLoss(1), residuals };
-  if (terms[0].likelihood) return { ...common, logLikelihood: signedLoss(-1) };
+  if (terms[0].likelihood) return { ...common, isLikelihood: true, logLikelihood: signedLoss(-1) };
   const nuisance = nuisanceSpace(terms);
   return { ...common, nuisance, logLikelihood: normalLikelihood(frame, terms, nuisance, work) };
 }

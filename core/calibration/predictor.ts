@@ -32,6 +32,37 @@ function solverTimes(targets: readonly Observed[]): Float64Array {
   return new Float64Array([...times]).sort();
 }
 
+/** Each observation is the sum of the solver's values from its first to its last; a total adds to the one before. */
+interface Plan {
+  firsts: Int32Array;
+  lasts: Int32Array;
+  accumulates: boolean;
+  base: number;
+  /** One value of the solver for each observation, in a row: the usual case, which has faster loops. */
+  isUnbroken: boolean;
+}
+
+function readSeries(plan: Plan, values: Float64Array, row: number, into: Float64Array, offset: number): void {
+  const { firsts, lasts, accumulates, isUnbroken } = plan;
+  const count = lasts.length;
+  const from = row + lasts[0];
+  let value = plan.base;
+  if (isUnbroken && accumulates) {
+    for (let at = 0; at < count; at++) {
+      value += values[from + at];
+      into[offset + at] = value;
+    }
+  } else if (isUnbroken) {
+    for (let at = 0; at < count; at++) into[offset + at] = values[from + at];
+  } else {
+    for (let at = 0; at < count; at++) {
+      if (!accumulates) value = 0;
+      for (let position = firsts[at]; position <= lasts[at]; position++) value += values[row + position];
+      into[offset + at] = value;
+    }
+  }
+}
+
 export function createPredictor(
   model: Model,
   targets: readonly Observed[],
@@ -43,15 +74,15 @@ export function createPredictor(
   const quantities = targets.map(({ series }) => ({ output: series.name }));
   const solver = createSolver(model, quantities, request);
 
-  // Each observation is the sum of the solver's values from `firsts` to `lasts`; a total adds to the one before.
-  const plans = targets.map(({ series, times: own, base }) => {
+  const plans = targets.map(({ series, times: own, base }): Plan => {
     const accumulates = series.kind === "total" && series.isFlow;
     const lasts = new Int32Array(own.map(positionOf));
     const firsts = lasts.map((last, at) => {
       if (accumulates) return at === 0 ? 0 : lasts[at - 1] + 1;
       return series.kind === "new" ? positionOf(own[at] - series.spacing) + 1 : last;
     });
-    return { firsts, lasts, accumulates, base };
+    const isUnbroken = lasts.every((last, at) => firsts[at] === last && last === lasts[0] + at);
+    return { firsts, lasts, accumulates, base, isUnbroken };
   });
   const width = plans.reduce((total, { lasts }) => total + lasts.length, 0);
   const days = times[times.length - 1] - Math.min(0, times[0]);
@@ -66,14 +97,8 @@ export function createPredictor(
     read({ values }, member, into, offset) {
       let written = offset;
       for (let quantity = 0; quantity < plans.length; quantity++) {
-        const { firsts, lasts, accumulates, base } = plans[quantity];
-        const row = (member * plans.length + quantity) * times.length;
-        let value = base;
-        for (let at = 0; at < lasts.length; at++) {
-          if (!accumulates) value = 0;
-          for (let position = firsts[at]; position <= lasts[at]; position++) value += values[row + position];
-          into[written++] = value;
-        }
+        readSeries(plans[quantity], values, (member * plans.length + quantity) * times.length, into, written);
+        written += plans[quantity].lasts.length;
       }
     },
   };

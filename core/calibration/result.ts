@@ -33,6 +33,7 @@ export interface CalibrationResult extends ProjectedFit, Partial<ParameterSummar
   parameters: Record<string, number>;
   bounds: Record<string, number[]>;
   initialState: Record<string, number>;
+  startTime: number;
   uncertainty?: { source: DrawSource | "fisher"; level: number; includesNoise: false };
   draws?: Record<string, number[]>;
   threshold?: number;

@@ -63,12 +63,16 @@ const ASSUMED_FACTOR = 100;
 /** The model's usual choice, less what the caller has set and what no observed output depends on. */
 function usualNames({ input, series }: Setup, model: Model): string[] {
   const matters = new Set(series.flatMap(({ output }) => model.outputs[output].parameters));
+  const ofOutputs = series.flatMap(({ name }) => model.declaration.outputs?.[name]?.fit ?? []);
+  const added = [
+    ...ofOutputs,
+    ...Object.keys(input.curves ?? {}).filter((name) => model.curves.has(name)),
+  ].flatMap(
+    (name) => model.curves.get(name) ?? model.parameters[parameterIndex(model, name, "model.outputs")].name,
+  );
   const offered =
     model.defaultFit.length > 0
-      ? [
-          ...model.defaultFit,
-          ...Object.keys(input.curves ?? {}).flatMap((name) => model.curves.get(name) ?? []),
-        ]
+      ? [...model.defaultFit, ...added]
       : model.parameters
           .filter(({ name, value, bounds }) => name !== model.population && (bounds || value > 0))
           .map(({ name }) => name);

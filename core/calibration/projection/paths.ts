@@ -2,12 +2,13 @@
 
 import { exp, log, square } from "../../math/elementary.ts";
 import { Random } from "../../math/random.ts";
+import { finiteQuantiles } from "../../math/sample-quantiles.ts";
 import { normalQuantile } from "../../math/special.ts";
 import { STREAM } from "../streams.ts";
 import type { Curve, Timeline } from "../timeline.ts";
 import type { ObservedSeries } from "../types.ts";
 import type { Visit } from "../uncertainty/march.ts";
-import { finiteQuantiles, type Spread } from "../uncertainty/spread.ts";
+import type { Spread } from "../uncertainty/spread.ts";
 import { type History, ratioFloor } from "./history.ts";
 
 export interface ProjectionSettings {
@@ -26,13 +27,13 @@ export interface SeriesPlan {
 }
 
 export interface Paths {
-  /** Each row's sum of steps over the anchoring window. */
+  /** Each row's sum of steps over the anchoring window, until `factors` have been made from it. */
   window: Float64Array;
   /** What each member's steps are multiplied by. */
   factors?: Float64Array;
   /** Each member's running total. */
   totals?: Float64Array;
-  /** For each projected date, its quantiles and then its median. */
+  /** For each projected date, its quantiles, and then its median if that is the projection. */
   quantiles: Float64Array[];
 }
 
@@ -95,16 +96,16 @@ export function pathFollower(
   settings: ProjectionSettings,
 ): (paths: Paths, visit: Visit) => void {
   const { series, history } = plan;
-  const { anchored, includesNoise, levels, seed } = settings;
+  const { anchored, includesNoise, byMedian, levels, seed } = settings;
   const { lift, scale } = anchoring(plan, anchored);
   const opening = openingVariance(plan, anchored);
-  const reported = [...levels, 0.5];
 
   return (paths, { series: index, position, steps, values }) => {
     if (history.window.includes(position))
       for (let row = 0; row < steps.length; row++) paths.window[row] += steps[row];
     if (position === history.position) {
       paths.factors = spread.expand(paths.window).map((total) => scale(total / history.window.length));
+      paths.window = new Float64Array(0);
       if (series.kind === "total")
         paths.totals = anchored ? new Float64Array(spread.members).fill(history.last) : spread.expand(values);
     }
@@ -133,7 +134,8 @@ export function pathFollower(
       for (let member = 0; member < drawn.length; member++) totals[member] += drawn[member];
       drawn.set(totals);
     }
-    if (timeline.times[position] > timeline.cutOff)
-      paths.quantiles.push(new Float64Array(finiteQuantiles(drawn, reported)));
+    if (timeline.times[position] <= timeline.cutOff) return;
+    const median = byMedian ? finiteQuantiles(drawn, [0.5]) : [];
+    paths.quantiles.push(new Float64Array([...finiteQuantiles(drawn, levels), ...median]));
   };
 }

@@ -58,7 +58,7 @@ export function projectedSeries(
   truth: Float64Array,
   { times, cutOff }: Timeline,
   startDay: number,
-  { anchored, byMedian }: ProjectionSettings,
+  { anchored, byMedian, levels }: ProjectionSettings,
 ): ProjectedSeries {
   const { series, history } = plan;
   const central = centralPath(plan, anchored);
@@ -69,8 +69,8 @@ export function projectedSeries(
     const row = quantiles[points.length];
     points.push({
       date: isoFromDay(startDay + time),
-      value: byMedian ? row[row.length - 1] : central[position],
-      quantiles: Array.from(row.subarray(0, -1)),
+      value: byMedian ? row[levels.length] : central[position],
+      quantiles: Array.from(row.subarray(0, levels.length)),
       observed: finiteOrNull(valueAtTime(series, truth, time)),
       naive:
         series.kind === "total"

@@ -2,7 +2,7 @@
 
 import { exp, log1p } from "../../math/elementary.ts";
 import { Random } from "../../math/random.ts";
-import { quantileOfSorted } from "../../math/summary.ts";
+import { finiteQuantiles } from "../../math/sample-quantiles.ts";
 import type { Objective } from "../objective.ts";
 import { STREAM } from "../streams.ts";
 import { HALF_WIDTH } from "./identification.ts";
@@ -23,14 +23,7 @@ export interface Spread {
 
 /** Enough to place a 2.5% quantile within a tenth of the band, and few enough for a checkpoint. */
 const MEMBERS = 400;
-export const WORK_PER_SORTED = 0.04;
-
-/** Quantiles of the values that are numbers; NaN if none is. It sorts `values` in place. */
-export function finiteQuantiles(values: Float64Array, levels: readonly number[]): number[] {
-  values.sort();
-  const finite = values.subarray(0, values.findLastIndex(Number.isFinite) + 1);
-  return levels.map((level) => (finite.length > 0 ? quantileOfSorted(finite, level) : Number.NaN));
-}
+export const WORK_PER_SORTED = 0.015;
 
 export function spreadOfDraws({ parameterRows }: Objective, { rows: all, width }: Draws): Spread {
   const count = all.length / width;
@@ -46,7 +39,7 @@ export function spreadOfDraws({ parameterRows }: Objective, { rows: all, width }
     rows,
     members,
     bandWork: WORK_PER_SORTED * rows,
-    band: (values) => finiteQuantiles(values.slice(), INTERVAL_LEVELS),
+    band: (values) => finiteQuantiles(values, INTERVAL_LEVELS),
     expand(values) {
       const expanded = new Float64Array(members);
       for (let from = 0; from < members; from += rows) expanded.set(values, from);

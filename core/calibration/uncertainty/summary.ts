@@ -1,7 +1,8 @@
 /** Intervals, standard errors and correlations of the fitted parameters, from draws or from the information. */
 
 import { clamp, exp, square } from "../../math/elementary.ts";
-import { mean, quantiles, sum } from "../../math/summary.ts";
+import { finiteQuantiles } from "../../math/sample-quantiles.ts";
+import { mean, sum } from "../../math/summary.ts";
 import { byName } from "../fit.ts";
 import type { Objective } from "../objective.ts";
 import type { SeriesErrors } from "../residuals.ts";
@@ -66,13 +67,14 @@ export function summariseDraws(draws: Record<string, number[]>): ParameterSummar
     return new Float64Array(column).map((value) => value - centre);
   });
   const product = (first: number, second: number): number => {
+    const [left, right] = [centred[first], centred[second]];
     let total = 0;
-    for (let at = 0; at < centred[first].length; at++) total += centred[first][at] * centred[second][at];
+    for (let at = 0; at < left.length; at++) total += left[at] * right[at];
     return total;
   };
   const lengths = names.map((_, at) => Math.sqrt(product(at, at)));
   const intervals = columns.map((column) => {
-    const [lower, median, upper] = quantiles(new Float64Array(column), INTERVAL_LEVELS);
+    const [lower, median, upper] = finiteQuantiles(new Float64Array(column), INTERVAL_LEVELS);
     return { lower, median, upper };
   });
   return {

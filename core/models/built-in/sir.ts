@@ -10,7 +10,7 @@ const common = {
 };
 
 const deaths = { flow: "fatality * removal", meaning: "new deaths" };
-const infectious = { level: "I", meaning: "people who are infectious" };
+const infectious = { level: "I", meaning: "people who are infectious", fit: ["gamma"] };
 const shared = {
   reproductionNumber: "beta * S / (gamma * N)",
   population: "N",
@@ -48,6 +48,10 @@ export const seir: Declaration = {
     { from: "E", to: "I", rate: "onset" },
     { from: "I", to: "R", rate: "removal" },
   ],
-  outputs: { cases: { flow: "reporting * onset", meaning: "new reported cases" }, deaths, infectious },
+  outputs: {
+    cases: { flow: "reporting * onset", meaning: "new reported cases" },
+    deaths,
+    infectious: { ...infectious, fit: ["gamma", "sigma"] },
+  },
   ...shared,
 };

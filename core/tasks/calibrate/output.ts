@@ -99,7 +99,8 @@ export const calibrationResultSchema: z.ZodType<CalibrationResult> = z.object({
   fitted: byName(
     z.object({ kind, step: stepSchema, observed: values, smoothed: values.optional(), ...banded }),
   ).describe("Each observed series beside the model's curve, which is never anchored."),
-  initialState: byName(z.number()),
+  initialState: byName(z.number()).describe("At the estimate."),
+  startTime: z.number().describe("The time of the initial state: 0, unless the model declares another."),
   states: byName(values),
   outputs: byName(values).describe("Every output of the model. A flow is summed since the date before."),
   rt: z.object(banded).optional().describe("By the model's own reproductionNumber."),

@@ -81,6 +81,13 @@ test.each([
   expect(mean(covered)).toBeLessThan(1);
 });
 
+test("a projected point does not depend on the horizon", async () => {
+  const data = { cases: pointsOf(withPoissonNoise(sirEpidemic({ days: 30 }).cases)) };
+  const points = async (horizon) =>
+    (await calibrate(sirInput(data, { horizon }))).projection.series.cases.points;
+  expect((await points(40)).slice(0, 3)).toEqual(await points(3));
+});
+
 describe("the future", () => {
   const counts = withPoissonNoise(sirEpidemic({ days: 40 }).cases);
   const altered = counts.map((count, at) => (at < 30 ? count : 3 * count + 0.5));
