@@ -91,6 +91,7 @@ export const PLAN_NUMBERS = [
   "generatedRates",
   "generatedCurves",
   "longestStep",
+  "mostSteps",
   "ratesReadTime",
 ] as const;
 

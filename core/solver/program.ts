@@ -11,12 +11,15 @@ import type { Quantity } from "./types.ts";
 /** In days. A model that names `t` may hide a short pulse, which longer steps could pass over unseen. */
 const LONGEST_FORCED_STEP = 1;
 const LONGEST_STEP = 16;
+/** Steps times the size of a step. One solve cannot be split, so this bounds what a request can be made to do. */
+const MOST_STEP_OPERATIONS = 1e8;
 
 type ListName = (typeof PLAN_LISTS)[number];
 
 export type Program = { [Name in ListName]: Name extends `${string}Code` ? Instruction[] : number[] } & {
   slotsEnd: number;
   longestStep: number;
+  mostSteps: number;
   /** 1 or 0. */
   ratesReadTime: number;
 };
@@ -148,6 +151,7 @@ export function compileProgram(
     observedFlowRows: [...observedFlowRows],
     slotsEnd: scheduler.end,
     longestStep: equations.isForced ? LONGEST_FORCED_STEP : LONGEST_STEP,
+    mostSteps: Math.floor(MOST_STEP_OPERATIONS / (ratesCode.length + timeCode.length + rates.length)),
     ratesReadTime: Number(inTier(Tier.time, slopes).length > 0),
   };
 }

@@ -85,6 +85,8 @@ const FAILURE_MESSAGES: Record<number, string> = {
   [Failure.notFinite]:
     "A rate or state became infinite or undefined. Look for a division by zero, the root or logarithm of a negative number, or growth without bound.",
   [Failure.tooFast]: `The rates are too fast for the solver, or a state grows without bound. Check that rates are per day and that transmission is divided by the population, or raise solver.maxStepsPerDay (at most ${LIMITS.solverStepsPerDay}).`,
+  [Failure.tooLong]:
+    "The solution needs too many steps for a model of this size. Shorten the period, lower solver.stepsPerDay or simplify the model.",
   [Failure.badQuantity]:
     "An output is not a finite number. Look for a division by zero, or the root or logarithm of a negative number.",
 };

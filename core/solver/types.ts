@@ -30,6 +30,8 @@ export const Failure = {
   tooFast: 3,
   /** The states were solved, but a recorded quantity is somewhere not a finite number. */
   badQuantity: 4,
+  /** The whole solve needs more steps than a model of its size is allowed. */
+  tooLong: 5,
 } as const;
 
 export interface Solution {

@@ -4,7 +4,7 @@ import { active, anyReached, moveInto, moveTo, run, width } from "./block";
 import { chooseSteps, failStalled, judgeSteps, noteRegime, startControl } from "./error-control";
 import { recordWithinStep } from "./interpolation";
 import { plan, Row, Slot } from "./layout";
-import { retireFinished } from "./output";
+import { failIfTooLong, retireFinished } from "./output";
 import * as stages from "./stages";
 import { add, choose, ENTRY_BYTES, LANE_BYTES, VECTOR_BYTES } from "./vectors";
 
@@ -67,6 +67,7 @@ export function solveAdaptive(tolerance: f64, maxStepsPerDay: f64): f64 {
     }
     failStalled(tries, maxStepsPerDay);
     retireFinished();
+    failIfTooLong(tries);
   }
   return steps;
 }

@@ -2,7 +2,7 @@
 
 import { active, anyReached, copySlot, moveInto, moveTo, run, width } from "./block";
 import { plan, Slot } from "./layout";
-import { recordNow, retireFinished } from "./output";
+import { failIfTooLong, recordNow, retireFinished } from "./output";
 import {
   advanceClassically,
   classical2Stage,
@@ -32,7 +32,7 @@ function chooseSteps(stepsPerDay: f64): void {
 export function solveFixed(stepsPerDay: f64): f64 {
   let steps: f64 = 0;
   moveTo(Slot.now);
-  while (active > 0) {
+  for (let tries: f64 = 1; active > 0; tries++) {
     steps += <f64>(active / LANE_BYTES);
     chooseSteps(stepsPerDay);
     firstStage(width);
@@ -49,6 +49,7 @@ export function solveFixed(stepsPerDay: f64): f64 {
     }
     recordNow();
     retireFinished();
+    failIfTooLong(tries);
   }
   return steps;
 }

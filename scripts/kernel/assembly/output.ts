@@ -117,6 +117,13 @@ function close(lane: usize): void {
   store<f64>(failures + member * LANE_BYTES, <f64>failure);
 }
 
+/** All members of a block have tried the same number of steps. */
+export function failIfTooLong(tries: f64): void {
+  if (tries <= <f64>plan.mostSteps()) return;
+  for (let lane: usize = 0; lane < active; lane += LANE_BYTES) fail(lane, Failure.tooLong);
+  retireFinished();
+}
+
 /** Takes out the members that have recorded every time or have failed. */
 export function retireFinished(): void {
   if (!hasEnded) return;

@@ -133,3 +133,12 @@ test("an undefined quantity is flagged and spoils no other", () => {
   expect(solved.failure).toBe(Failure.badQuantity);
   expectClose(solved[0][2], 2, 1e-14);
 });
+
+test("one solve's work is bounded, whatever the settings", () => {
+  const rate = daily(280)
+    .map((term) => `X/${term + 2}`)
+    .join("-");
+  const solved = solveOne(oneState(0, rate), ["X"], [1, 20_000], { solver: { stepsPerDay: 4096 } });
+  expect(solved.failure).toBe(Failure.tooLong);
+  expect(solved[0].map(Number.isFinite)).toEqual([true, false]);
+});
