@@ -61,7 +61,7 @@ function fit(result: Result): string {
   const panels = result.series.map(({ name, kind, step, observed, filtered, projected }) => {
     const layers: Layer[] = [
       ...courseLayers(result, filtered, projected),
-      { kind: "points", x: result.dates, y: observed },
+      { kind: "points", x: result.dates, y: observed, label: "Observed" },
     ];
     return {
       title: name,
@@ -90,7 +90,7 @@ function forecast(result: Result): string {
         levels,
         forecast.map(({ quantiles }) => quantiles),
       ),
-      { kind: "points", x: dates.slice(recent), y: values.slice(recent) },
+      { kind: "points", x: dates.slice(recent), y: values.slice(recent), label: "Observed" },
     ];
     return {
       title: name,

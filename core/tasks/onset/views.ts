@@ -1,5 +1,13 @@
 import { formatNumber, toCsv, toTextTable } from "../../base/tables.ts";
-import { type Layer, linePlot, toSvg, warningsOf, writeDate } from "../../charts/index.ts";
+import {
+  type Layer,
+  linePlot,
+  PLAIN_ENGLISH,
+  toSvg,
+  warningsOf,
+  writeDate,
+  writeValue,
+} from "../../charts/index.ts";
 import type { Views } from "../engine/contract.ts";
 import type { OnsetResult } from "./schemas.ts";
 
@@ -28,7 +36,7 @@ function chart({ points, doublingTime, startDate, notes }: OnsetResult, log: boo
   ];
   return toSvg(linePlot({ layers, y: { label: "Running total", log } }), {
     title: "Early growth",
-    subtitle: `Doubling every ${formatNumber(doublingTime)} days, from a start on ${writeDate(startDate)}.`,
+    subtitle: `Doubling every ${writeValue(doublingTime, PLAIN_ENGLISH)} days, from a start on ${writeDate(startDate)}.`,
     footnotes: warningsOf(notes),
   });
 }

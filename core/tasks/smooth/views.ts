@@ -1,5 +1,5 @@
-import { type Cell, formatNumber, toCsv, toTextTable } from "../../base/tables.ts";
-import { type Layer, linePlot, toSvg, warningsOf } from "../../charts/index.ts";
+import { type Cell, toCsv, toTextTable } from "../../base/tables.ts";
+import { type Layer, linePlot, PLAIN_ENGLISH, toSvg, warningsOf, writeValue } from "../../charts/index.ts";
 import { normalQuantile } from "../../math/special.ts";
 import type { Views } from "../engine/contract.ts";
 import type { SmoothResult } from "./schemas.ts";
@@ -15,7 +15,7 @@ function table({ points, hyperparameters }: SmoothResult): [string[], Cell[][]] 
 function describe({ method, hyperparameters }: SmoothResult): string {
   if (!hyperparameters)
     return method === "centred-average" ? "Centred moving average" : "Trailing moving average";
-  return `Gaussian process with a length scale of ${formatNumber(hyperparameters.lengthScale)} days`;
+  return `Gaussian process with a length scale of ${writeValue(hyperparameters.lengthScale, PLAIN_ENGLISH)} days`;
 }
 
 function chart(result: SmoothResult): string {
