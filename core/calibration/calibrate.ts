@@ -185,6 +185,7 @@ function report(analysis: Analysis, bands: Bands, quantiles: Float64Array[][]): 
   const { setup, objective, fit, errors, timeline } = analysis;
   const { projection, heldBack, notes, ...headline } = projectedFit(analysis, quantiles);
   const { notes: modelNotes, ...curves } = trajectories(analysis, bands);
+  const parameters = fittedParameters(objective, fit);
   const dateAt = (time: number): string => isoFromDay(setup.startDay + time);
   const names = setup.series.map(({ name }) => name);
   return {
@@ -198,7 +199,8 @@ function report(analysis: Analysis, bands: Bands, quantiles: Float64Array[][]): 
       objective.space.names,
       objective.space.ranges.map(({ lower, upper }) => [lower, upper]),
     ),
-    parameters: fittedParameters(objective, fit),
+    parameters,
+    simulation: { model: setup.input.model, parameters, start: dateAt(0), ...objective.model.adjustments },
     ...parameterUncertainty(analysis),
     ...search(analysis),
     diagnostics: byName(names, errors.map(diagnose)),

@@ -10,7 +10,7 @@ export interface Predictor {
   /** Observations of all series, one series after another. */
   width: number;
   workEach: number;
-  /** `parameters` holds `count` rows of every parameter of the model. */
+  /** `parameters` holds `count` rows of every parameter of the model. The next solve overwrites the values. */
   solve(parameters: Float64Array, count: number): Solution;
   /** Writes one member's predictions into `into`, from `offset` on. */
   read(solution: Solution, member: number, into: Float64Array, offset: number): void;
@@ -18,7 +18,10 @@ export interface Predictor {
 
 type Observed = Pick<Target, "series" | "times" | "base">;
 
-const WORK_PER_OBSERVATION = 0.003;
+const WORK_PER_OBSERVATION = 0.004;
+
+/** Shared by all predictors, since a solution is read before the next is made. */
+let scratch = new Float64Array(0);
 
 /** The solver's times: each observation's, and the one at which its step of new counts opens. */
 function solverTimes(targets: readonly Observed[]): Float64Array {
@@ -91,7 +94,9 @@ export function createPredictor(
     width,
     workEach: solver.workEach(days, times.length) + WORK_PER_OBSERVATION * width,
     solve(parameters, count) {
-      const solution = solver.solve({ count, parameters, times });
+      const size = count * targets.length * times.length;
+      if (scratch.length < size) scratch = new Float64Array(size);
+      const solution = solver.solve({ count, parameters, times, into: scratch });
       return { ...solution, work: solution.work + WORK_PER_OBSERVATION * width * count };
     },
     read({ values }, member, into, offset) {

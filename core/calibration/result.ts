@@ -31,6 +31,7 @@ export interface CalibrationResult extends ProjectedFit, Partial<ParameterSummar
   trainFrom: string;
   trainTo: string;
   parameters: Record<string, number>;
+  simulation: Record<string, unknown>;
   bounds: Record<string, number[]>;
   initialState: Record<string, number>;
   startTime: number;

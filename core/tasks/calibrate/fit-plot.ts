@@ -44,7 +44,7 @@ export function fitSpec(result: CalibrationResult, name: string): LineSpec {
       dashed: true,
     });
   }
-  const label = { new: `New each ${step}`, total: "Running total", level: "On the date" }[kind];
+  const label = { new: `New each ${step}`, total: "Running total", level: "Number on the day" }[kind];
   return {
     layers,
     y: { label, ...(value.every((each) => (each ?? 0) > -1) && { min: 0 }) },

@@ -73,6 +73,9 @@ export const calibrationResultSchema: z.ZodType<CalibrationResult> = z.object({
   acceptance: z.number().optional().describe("ABC: the share of its draws that it accepted."),
   bounds: byName(numbers).describe("The range in which each parameter was fitted."),
   parameters: byName(z.number()).describe("Every parameter of the model, fitted or held."),
+  simulation: byName(z.unknown()).describe(
+    "The input of simulate that runs the fitted model. Add draws and scenarios to it.",
+  ),
   uncertainty: z
     .object({
       source: z.enum(["fisher", "bootstrap", "posterior", "abc"]),

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { InputError, render } from "../../../core/index.ts";
+import { InputError, render, run } from "../../../core/index.ts";
 import { calibrateTask } from "../../../core/tasks/calibrate/task.ts";
 import { decodeCheckpoint } from "../../../core/tasks/engine/checkpoint.ts";
 import { Execution, REQUEST_WORK } from "../../../core/tasks/engine/execution.ts";
@@ -12,6 +12,7 @@ import {
   sirInput,
   withPoissonNoise,
 } from "../../support/calibration.ts";
+import { expectClose } from "../../support/close.ts";
 import { noteCodes, runInSteps } from "../../support/tasks.ts";
 
 const counts = withPoissonNoise(sirEpidemic({ days: 40 }).cases);
@@ -103,6 +104,15 @@ test("a year of two daily series keeps its checkpoints under 150 kB and its step
     expect(execution.checkpoint().length).toBeLessThan(150_000);
     execution = Execution.resume(calibrateTask, decodeCheckpoint(execution.checkpoint()));
   }
+});
+
+test.each([
+  { curves: { beta: { name: "spline", coefficients: 2 } } },
+  { initial: "matched", start: dateAfter(10) },
+])("simulate gives the fitted curve again from the result's simulation: %j", async (more) => {
+  const { simulation, dates, outputs } = await calibrate({ ...input, ...more });
+  const simulated = await run("simulate", { ...simulation, days: dates.length - 1 });
+  expectClose(simulated.outputs.cases.at(-1), outputs.cases.at(-1), 1e-9);
 });
 
 test("the CSV has the fitted curve and the projection on their dates", async () => {
