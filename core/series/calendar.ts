@@ -6,6 +6,7 @@ export const DAYS_PER_WEEK = 7;
 const MILLISECONDS_PER_DAY = 86_400_000;
 const ISO_DATE = /^\d{4}-\d{2}-\d{2}$/;
 const DAYS_IN_MONTH = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
+const ZERO = "0".charCodeAt(0);
 const FIRST_YEAR = 1000;
 const LAST_YEAR = 9000;
 
@@ -28,7 +29,8 @@ export function dayFromParts(year: number, month: number, dayOfMonth: number): n
 /** The day number of `YYYY-MM-DD`, or NaN if the text is not such a date. */
 export function dayFromIso(date: string): number {
   if (!ISO_DATE.test(date)) return Number.NaN;
-  return dayFromParts(Number(date.slice(0, 4)), Number(date.slice(5, 7)), Number(date.slice(8)));
+  const pair = (at: number): number => 10 * (date.charCodeAt(at) - ZERO) + date.charCodeAt(at + 1) - ZERO;
+  return dayFromParts(100 * pair(0) + pair(2), pair(5), pair(8));
 }
 
 export function isoFromDay(day: number): string {

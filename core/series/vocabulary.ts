@@ -14,7 +14,7 @@ function onlyWords(patterns: string): RegExp {
 }
 
 const DATE_WORDS = String.raw`\w*date date(rep|time)\w* data \w*datum fecha dato dt day jour dia giorno tag dag time timestamp period`;
-const WEEK_WORDS = String.raw`\w*week(num|no|number)? wk \w*woche kw semaine semana sem se settimana vecka uke uge yw`;
+const WEEK_WORDS = String.raw`\w*week(num|no|number)? wk \w*woche kw semaine semana sem se settimana vecka uke uge \w*yw`;
 const YEAR_WORDS = String.raw`\w*year yr \w*jahr annee an ano anio anno jaar`;
 const MONTH_WORDS = String.raw`month \w*monat mois mes mese maand`;
 const COUNT_WORDS = String.raw`counts? cases? deaths? values? valor valeur n num nb casos? casi cas \w*falle \w*fall(zahl)? anzahl aantal
@@ -37,6 +37,8 @@ const ANY_PLACE_WORDS = String.raw`locations? places? area\w* geo geography geoi
 
 export const HEADING = {
   date: anyWord(DATE_WORDS),
+  /** Unlike "day", never part of a name for counts. */
+  surelyDate: anyWord(String.raw`\w*date\w* data \w*datum fecha dato dt time timestamp`),
   /** Says "date" and no more. */
   plainDate: /^(date|data|datum|fecha|dato|day|jour|dia)$/,
   week: anyWord(WEEK_WORDS),
@@ -45,7 +47,7 @@ export const HEADING = {
   dayOfMonth: /^(day|jour|dia|giorno|tag|dag)( of month)?$/,
   /** A part of the date, and so not a count. */
   calendar: onlyWords(
-    `${DATE_WORDS} ${WEEK_WORDS} ${YEAR_WORDS} ${MONTH_WORDS} season quarter weekday days t of the epi epidemiologica iso mmwr number num no nr calendar report reporting`,
+    `${DATE_WORDS} ${WEEK_WORDS} ${YEAR_WORDS} ${MONTH_WORDS} season quarter weekday days t of the epi epidemiologica iso mmwr number num no nr calendar report reporting ending end start starting beginning commencing`,
   ),
   firstDay: anyWord(
     String.raw`\w*start\w* begin\w* commenc\w+ from first debut inicio ini \w*anfang \w*beginn wc week~of`,
@@ -114,6 +116,10 @@ export const LABEL = {
   total: new RegExp(
     `^\\(?((grand )?(${TOTAL_WORDS})( (${TOTAL_OF}))*|a?00?\\+|national|nationwide|statewide)\\)?$`,
   ),
+  /** Names nothing. NC and ND are not here, since they are also states. */
+  blank: /^(|na|n\/a|nan|null|none|-|x)$/,
+  oneSex:
+    /^([fmhw]|(fe)?males?|(wo)?m[ae]n|hommes?|femmes?|hombres?|mujer(es)?|(masculin|femi|feme)\w*|mannlich|weiblich)$/,
   /** May say so, as "Ontario total" does. */
   mentionsTotal: new RegExp(`\\b(${TOTAL_WORDS}|subtotal)\\b`),
 };

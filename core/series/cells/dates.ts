@@ -47,6 +47,7 @@ const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /;
 const THREE_NUMBERS =
   /^x?(\d{1,4}) ?([-/. 年년]) ?(\d{1,2}) ?[-/. 月월] ?(\d{1,4})[日일]?( ?\(.{1,9}\)| [a-z]{3,9})?$/;
 const ISO_RANGE = /^\d{4}-\d\d-\d\d ?(?:[-–/_]|to|au|bis) ?(\d{4}-\d\d-\d\d)$/;
+const SPACED_RANGE = /^\S.*\d.* (?:[-–]|to|au|bis) (\S.*)$/;
 const DAY_MONTH_YEAR =
   /^(?:[a-z-]+\.?,? )?(\d{1,2})(?:st|nd|rd|th|er|o)?[-/. ]*(?:de |of )?([a-z]{3,10})[-/., ]*(?:del? )?(\d{4}|\d\d)$/;
 const MONTH_DAY_YEAR = /^([a-z]{3,10})[-/. ]*(\d{1,2})(?:st|nd|rd|th)?[-/., ]+(\d{4}|\d\d)$/;
@@ -84,7 +85,7 @@ function parseNamedMonth(text: string): number | undefined {
 
 /** Whether the cell gives a period by its first and last dates. `parseDate` reads it as the last. */
 export function isDateRange(text: string): boolean {
-  return ISO_RANGE.test(text);
+  return ISO_RANGE.test(text) || parseDate(SPACED_RANGE.exec(text)?.[1] ?? "") !== undefined;
 }
 
 /** Undefined if the text does not have the form of a date. Bare numbers are left to `parseDateNumber`. */
@@ -94,8 +95,10 @@ export function parseDate(text: string): WrittenDate | undefined {
     if (!Number.isNaN(day)) return day;
   }
   if (text.length < "1/1/20".length || text.length > LONGEST_DATE || !/\p{Nd}/u.test(text)) return undefined;
-  const range = ISO_RANGE.exec(text);
-  if (range) return dayFromIso(range[1]);
+  const range =
+    ISO_RANGE.exec(text) ?? (/^(\d|[a-z]{3,9}\.? \d)/i.test(text) ? SPACED_RANGE.exec(text) : null);
+  const lastOfRange = range ? parseDate(range[1]) : undefined;
+  if (lastOfRange !== undefined) return lastOfRange;
   const date = fold(plainForm(text))
     .normalize("NFC")
     .replace(/^'/, "")

@@ -20,6 +20,7 @@ const SYSTEM_WORDS: Record<WeekSystem, string> = {
   iso: "ISO weeks (Monday to Sunday)",
   mmwr: "MMWR weeks (Sunday to Saturday)",
 };
+const SERIAL_MARGIN_DAYS = 366;
 export const WEEK_SYSTEMS: WeekSystem[] = ["iso", "mmwr"];
 
 function spell({ parts, separator }: UnorderedDate): string {
@@ -99,9 +100,12 @@ export function datesFromTexts(
   );
   if (hasWritten && written.includes(undefined)) {
     const [first, last] = spanOf(days.filter((_, index) => written[index] !== undefined));
-    const margin = 366;
+
     written.forEach((date, index) => {
-      if (date === undefined && (days[index] < first - margin || days[index] > last + margin))
+      if (
+        date === undefined &&
+        (days[index] < first - SERIAL_MARGIN_DAYS || days[index] > last + SERIAL_MARGIN_DAYS)
+      )
         days[index] = Number.NaN;
     });
   }
@@ -139,13 +143,13 @@ export function systemNamed(words: string): WeekSystem | undefined {
   return HEADING.mmwrWeek.test(words) ? "mmwr" : undefined;
 }
 
-/** Where nothing settles it: by the heading's language, or else ISO for its own notation, such as 2024-W05. */
+/** Where nothing settles it: ISO for its own notation, 2024-W05; else by the heading; else MMWR if the year stands apart. */
 function usualSystem(words: string, example: string): WeekSystem {
   if (/^\d{4}-?w\d/i.test(example) || HEADING.mondayWeek.test(words)) return "iso";
-  return HEADING.sundayWeek.test(words) || /^\d*(\.0)?$/.test(example) ? "mmwr" : "iso";
+  return HEADING.sundayWeek.test(words) || example === "" ? "mmwr" : "iso";
 }
 
-/** `words` is the weeks' heading and `example` one of their cells. Each week gets its last day. */
+/** `words` is the weeks' heading and `example` one of their cells, empty if the year has its own column. Each week gets its last day. */
 export function datesFromWeeks(
   weeks: readonly (NumberedWeek | undefined)[],
   words: string,

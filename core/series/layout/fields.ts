@@ -3,7 +3,7 @@
 import { parseDateNumber } from "../cells/dates.ts";
 import { type CellKind, kindOf } from "../cells/kinds.ts";
 import { wordsOf } from "../cells/text.ts";
-import { parseWeek } from "../cells/weeks.ts";
+import { MOST_WEEKS, parseWeek } from "../cells/weeks.ts";
 import type { Column } from "../table/column.ts";
 import { HEADING } from "../vocabulary.ts";
 
@@ -56,14 +56,17 @@ export function isMostly({ sample }: Column, test: (text: string) => boolean): b
 function numberedTime(column: Column, words: string, content: CellKind): Role | undefined {
   if (HEADING.count.test(words)) return undefined;
   const namesWeek = HEADING.week.test(words);
-  if ((namesWeek || HEADING.version.test(words)) && isMostly(column, (text) => parseWeek(text) !== undefined))
+  if (
+    (namesWeek || HEADING.version.test(words)) &&
+    isMostly(column, (text) => Number(parseWeek(text)?.week) <= MOST_WEEKS)
+  )
     return "week";
   if (content !== "number") return undefined;
   const isCompact = (text: string): boolean =>
     /^(19|20)\d{6}$/.test(text) && Number.isFinite(parseDateNumber(text));
   if (column.sample.every(isCompact) && !HEADING.attribute.test(words) && !HEADING.code.test(words))
     return "date";
-  const namesDate = namesWeek || HEADING.date.test(words);
+  const namesDate = HEADING.calendar.test(words) || HEADING.surelyDate.test(words);
   return namesDate && isMostly(column, (text) => parseDateNumber(text) !== undefined) ? "date" : undefined;
 }
 
@@ -122,6 +125,7 @@ export function describeFields(columns: readonly Column[]): Field[] {
     const time = numberedTime(column, words, content);
     if (time) return time;
     if (abbreviated.size >= SET_SIZE && abbreviated.has(field)) return "count";
+    if (content === "number" && words === "y" && !fields.some((other) => other.words === "x")) return "count";
     if (content === "number") return roleOfNumbers(column, words, agesSideBySide);
     // Counts that are all blank, or written as words, must not leave the file looking like a line list.
     const holdsCounts = content === "empty" || isMostly(column, (text) => /\d/.test(text));

@@ -80,13 +80,27 @@ function chooseTable(sheets: Sheet[], wanted?: string): Table {
   );
 }
 
-/** Rows are cases if there is nothing to count, or if they have identifiers and no heading speaks of counts. */
-function looksLikeCases(fields: Field[], counts: Field[], sources: TimeSource[]): boolean {
-  if (counts.length === 0) return true;
-  const identifiesCases = withRole(fields, "identifier").some(({ words }) =>
-    /\b(case|patient|person|caso)\b/.test(words),
+function identifiesCases(fields: Field[]): boolean {
+  return withRole(fields, "identifier").some(({ words }) => /\b(case|patient|person|caso)\b/.test(words));
+}
+
+/** Rows are cases if there is nothing to count, or if cases are identified and no heading speaks of counts. */
+function looksLikeCases(fields: Field[], counts: Field[]): boolean {
+  return (
+    counts.length === 0 || (identifiesCases(fields) && !counts.some(({ words }) => HEADING.count.test(words)))
   );
-  return identifiesCases && sources.length > 0 && !counts.some(({ words }) => HEADING.count.test(words));
+}
+
+/** Where no date repeats, changing numbers under "hospital" or "city" are counts, not the codes of places. */
+function recoverCounts(fields: Field[], sources: TimeSource[]): void {
+  const doubted = withRole(fields, "place").filter(
+    ({ content, words, column }) =>
+      content === "number" && !HEADING.code.test(words) && column.cells.texts.length > 1,
+  );
+  if (doubted.length === 0 || identifiesCases(fields)) return;
+  const neverRepeats = ({ fields: parts }: TimeSource): boolean =>
+    parts.length === 1 && parts[0].column.cells.texts.length === parts[0].column.cells.codes.length;
+  if (sources.some(neverRepeats)) for (const field of doubted) field.role = "count";
 }
 
 /** With as many rows on every date, a table has more likely lost its counts than listed its cases. */
@@ -121,16 +135,17 @@ export function layOut(table: Table, given: SeriesOptions, grid?: KnownGrid): La
     };
   }
   const sources = findTimeSources(fields);
+  recoverCounts(fields, sources);
   const [named] = given.column === undefined ? [] : findNamed(fields, given.column, ({ name }) => name);
   const countsByDate = sources.some((source) => source.fields.includes(named));
   const options = countsByDate ? { ...given, dateColumn: named.name, column: undefined } : given;
   const numbers = withRole(fields, "count").filter(
     (field) => !sources.some((source) => source.fields.includes(field)),
   );
-  const isLineList = countsByDate || (given.column === undefined && looksLikeCases(fields, numbers, sources));
+  const isLineList = countsByDate || (given.column === undefined && looksLikeCases(fields, numbers));
   const source = chooseTimeSource(sources, fields, options, isLineList ? "column" : "dateColumn");
   const axis = axisOfRows(source, sources, options, grid);
-  if (isLineList && !countsByDate) confirmLineList(axis);
+  if (isLineList && !countsByDate && !identifiesCases(fields)) confirmLineList(axis);
   const counts = isLineList ? [] : numbers.filter((field) => !source.fields.includes(field));
   return { table, fields, counts, isLineList, sources, axis, options, grid };
 }

@@ -1,31 +1,25 @@
-/** Chooses what dates a table's rows, and moves weekly dates to the ends of their weeks. */
+/** Chooses what dates a table's rows, or its columns. */
 
 import { InputError } from "../../base/errors.ts";
 import { listNames, quote } from "../../base/names.ts";
-import { type Note, note, warning } from "../../base/notes.ts";
-import { DAYS_PER_WEEK, weekdayOf } from "../calendar.ts";
+import { warning } from "../../base/notes.ts";
+import { DAYS_PER_WEEK } from "../calendar.ts";
 import { isDateRange, isMonth } from "../cells/dates.ts";
 import { findNamed } from "../cells/text.ts";
-import { FIRST_WEEKDAY, parseWeek } from "../cells/weeks.ts";
+import { parseWeek } from "../cells/weeks.ts";
 import { choose, notFound } from "../refusals.ts";
 import type { KnownGrid, SeriesOptions } from "../types.ts";
 import { HEADING } from "../vocabulary.ts";
-import { type Dating, datesFromTexts, datesFromWeeks, systemNamed, WEEK_SYSTEMS } from "./dating.ts";
+import { datesFromTexts, datesFromWeeks, systemNamed } from "./dating.ts";
 import { type Field, isMostly, namesOf } from "./fields.ts";
 import { singleColumn, type TimeSource } from "./time-sources.ts";
+import { sharedWeekday, toWeekEnds, type WeeklyDating } from "./week-ends.ts";
 
-export interface TimeAxis extends Dating {
+export interface TimeAxis extends WeeklyDating {
   /** Absent where the dates are headings. */
   source?: TimeSource;
-  /** Whether the file itself says that the dates are weeks. */
-  weekly: boolean;
-  /** Says that weekly dates were taken for last days; it applies if the series turns out weekly. */
-  ifWeekly?: Note;
 }
 
-const WEEKDAYS = ["Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday"];
-const [SUNDAY, MONDAY, SATURDAY] = [0, 1, 6];
-const TO_LAST_DAY = DAYS_PER_WEEK - 1;
 /** A date and a week number can differ by this much and still be the same week in some system. */
 const SAME_WEEK_DAYS = 2 * DAYS_PER_WEEK;
 
@@ -122,67 +116,9 @@ export function chooseTimeSource(
   const isSame = (other: TimeSource): boolean =>
     other === chosen || agree(chosen, other, options, describesWeek(other) ? SAME_WEEK_DAYS : 0);
   if (sources.every(isSame)) return chosen;
+  // Counts belong to the column called just "date". Cases have no one date.
+  if (option === "dateColumn" && HEADING.plainDate.test(chosen.words)) return chosen;
   throw choose("ambiguous-date-column", "Several columns could date the rows.", option, namesOf(sources));
-}
-
-/** The weekday that all the dates share, if they do. */
-function sharedWeekday(days: readonly number[]): number | undefined {
-  const first = days.find(Number.isFinite);
-  if (first === undefined || days.some((day) => Math.abs((day - first) % DAYS_PER_WEEK) > 0))
-    return undefined;
-  return weekdayOf(first);
-}
-
-/** Whether week numbers beside the dates show them to be first days, and cannot show them to be last days. */
-function numbersShowStart(
-  days: readonly number[],
-  numbers: TimeSource | undefined,
-  options: SeriesOptions,
-): boolean {
-  if (!numbers) return false;
-  const named = options.weekSystem ?? systemNamed(numbers.words);
-  const readings = (named ? [named] : WEEK_SYSTEMS).map((weekSystem) => numbers.date({ weekSystem }).days);
-  const fits = (offset: number): boolean =>
-    readings.some((ends) => days.every((day, row) => Number.isNaN(day) || ends[row] === day + offset));
-  return fits(TO_LAST_DAY) && !fits(0);
-}
-
-/** Weekly dates stand as they are, unless the heading, `weekSystem` or week numbers show that they start weeks. */
-function toWeekEnds(
-  dating: Dating,
-  words: string,
-  options: SeriesOptions,
-  grid?: KnownGrid,
-  numbers?: TimeSource,
-): TimeAxis {
-  const { days, notes } = dating;
-  const weekday = sharedWeekday(days);
-  const first = days.find(Number.isFinite);
-  const weekly = grid
-    ? grid.step === "week"
-    : HEADING.week.test(words) || days.some((day) => Math.abs(day - Number(first)) > 0);
-  if (weekday === undefined || !weekly) return { days, notes, weekly: false };
-  const saysWeek = HEADING.week.test(words);
-  if (HEADING.lastDay.test(words)) return { days, notes, weekly: saysWeek };
-  const system = options.weekSystem ?? systemNamed(words);
-  const starts =
-    HEADING.firstDay.test(words) ||
-    (system ? weekday === FIRST_WEEKDAY[system] : saysWeek && weekday === MONDAY) ||
-    numbersShowStart(days, numbers, options);
-  if (starts) {
-    const shifted = note(
-      "week-start-dates",
-      `The file dates each week by its first day, a ${WEEKDAYS[weekday]}. The series dates it by its last, six days later.`,
-    );
-    return { days: days.map((day) => day + TO_LAST_DAY), notes: [...notes, shifted], weekly: saysWeek };
-  }
-  if (weekday === SATURDAY || system || grid) return { days, notes, weekly: saysWeek };
-  const startedBy = WEEK_SYSTEMS.find((each) => FIRST_WEEKDAY[each] === weekday);
-  const cure = startedBy ? `set weekSystem to ${startedBy}` : 'head the column "week start"';
-  const message = `Each date, a ${WEEKDAYS[weekday]}, was taken as the last day of its week. If it is the first, ${cure}.`;
-  const ifWeekly =
-    weekday === SUNDAY ? note("week-end-assumed", message) : warning("week-end-assumed", message);
-  return { days, notes, weekly: saysWeek, ifWeekly };
 }
 
 export function axisOfRows(

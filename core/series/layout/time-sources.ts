@@ -1,10 +1,11 @@
 /** The ways in which a table's columns could date its rows. */
 
+import { InputError } from "../../base/errors.ts";
 import { quote } from "../../base/names.ts";
 import { DAYS_PER_WEEK, dayFromParts } from "../calendar.ts";
 import { monthNumber, parseDateNumber } from "../cells/dates.ts";
 import { fold } from "../cells/text.ts";
-import { type NumberedWeek, parseWeek, parseWeekNumber } from "../cells/weeks.ts";
+import { MOST_WEEKS, type NumberedWeek, parseWeek, parseWeekNumber } from "../cells/weeks.ts";
 import type { Column } from "../table/column.ts";
 import type { SeriesOptions } from "../types.ts";
 import { HEADING } from "../vocabulary.ts";
@@ -58,6 +59,25 @@ export function singleColumn(field: Field, numbered = field.role === "week"): Ti
   return { name, words, fields: [field], numbered, date };
 }
 
+/** Weeks that run 51, 52, 1, 2 under one year belong to a season, and would be dated a year apart. */
+function refuseSeasonYear(weeks: readonly (NumberedWeek | undefined)[], heading: string): void {
+  const wrap = weeks.find((week, index) => {
+    const [before, after] = [weeks[index - 1], weeks[index + 1]];
+    return (
+      week?.week === 1 &&
+      before?.year === week.year &&
+      before.week >= MOST_WEEKS - 1 &&
+      after?.year === week.year &&
+      after.week === 2
+    );
+  });
+  if (!wrap) return;
+  throw new InputError(
+    "invalid-date",
+    `Week 1 follows the year's last week, but column ${quote(heading)} stays at ${wrap.year}, as a season's would. Give each week its own year.`,
+  );
+}
+
 function yearAndWeek(year: Field, week: Field): TimeSource {
   const words = `${week.words} ${year.words}`;
   const weekOf = ([yearText, weekText]: string[]): NumberedWeek | undefined =>
@@ -67,9 +87,11 @@ function yearAndWeek(year: Field, week: Field): TimeSource {
     const years = year.column.cells;
     const written = years.codes.filter((code) => years.texts[code] !== "").length;
     if (written < years.texts.length) year.column.fillDown();
-    return dateRows([year.column, week.column], (cells) =>
-      datesFromWeeks(cells.map(weekOf), words, "", options),
-    );
+    return dateRows([year.column, week.column], (cells) => {
+      const weeks = cells.map(weekOf);
+      if (years.codes.length % weeks.length === 0) refuseSeasonYear(weeks, year.name);
+      return datesFromWeeks(weeks, words, "", options);
+    });
   };
   return { name: week.name, words, fields: [year, week], numbered: true, date };
 }
@@ -106,9 +128,13 @@ export function findTimeSources(fields: readonly Field[]): TimeSource[] {
   const years = parts.filter(
     ({ words, column }) => HEADING.year.test(words) && isMostly(column, (text) => YEAR.test(text)),
   );
-  for (const week of parts) {
-    if (!HEADING.week.test(week.words) || !isMostly(week.column, (text) => parseWeekNumber(text) > 0))
-      continue;
+  const weeks = parts.filter(
+    ({ words, column }) => HEADING.week.test(words) && isMostly(column, (text) => parseWeekNumber(text) > 0),
+  );
+  // "Current week" heads counts, unless nothing else could date the rows.
+  const plainWeeks = weeks.filter(({ words }) => HEADING.calendar.test(words));
+  const isDated = sources.some(({ words }) => !HEADING.version.test(words));
+  for (const week of plainWeeks.length > 0 || isDated ? plainWeeks : weeks) {
     const namesDay = week.words.split(" ").some((word) => /^(week)?day$/.test(word));
     const year = years.find(({ words }) => systemNamed(words) === systemNamed(week.words)) ?? years[0];
     if (year && !namesDay) sources.push(yearAndWeek(year, week));

@@ -7,9 +7,10 @@ import type { Layout } from "../layout/layout.ts";
 import { isRate } from "../values/choose-column.ts";
 import type { Counts } from "../values/counts.ts";
 import { HEADING, placeLevel } from "../vocabulary.ts";
+import { overlappingAges } from "./ages.ts";
 import { collisions, groupByLabel, tellsApart } from "./grouping.ts";
 import { isCode, labelFields, type Selection } from "./selection.ts";
-import { askWhichRows, labelledTotal, overlappingAges, type Total, unlabelledTotal } from "./totals.ts";
+import { askWhichRows, labelledTotal, type Total, unlabelledTotal } from "./totals.ts";
 
 export interface Parts {
   /** The rows of each part. Within one, rows that share a date are repeats, versions or conflicts. */
@@ -72,6 +73,10 @@ function describingFields(layout: Layout, { added }: Selection, counts: Counts):
   );
 }
 
+function isFlag({ words, column }: Field): boolean {
+  return !HEADING.count.test(words) && column.sample.every((text) => /^-?[019]$/.test(text));
+}
+
 function firstTotal(fields: Field[], find: (field: Field) => Total | undefined): Total | undefined {
   for (const field of fields) {
     const total = find(field);
@@ -119,7 +124,12 @@ export function findParts(layout: Layout, selection: Selection, counts: Counts):
   if (namesakes) throw ask(namesakes);
   const { groups, by, left } = split(rows, [...chosen, ...inSplittingOrder(additive)], counts);
   const sizeOf = (field: Field): number => field.column.labelsIn(rows).length;
-  const [unexplained] = open
+  // In a table of tallies, flags such as 0 and 1 tell rows apart as well.
+  const flags =
+    by.length > 0 && left.length > 0
+      ? layout.counts.filter((field) => field !== counts.field && isFlag(field))
+      : [];
+  const [unexplained] = [...open, ...flags]
     .filter(
       (field) =>
         tellsApart(field, left) &&

@@ -217,6 +217,6 @@ export function requireOnePlace(layout: Layout, selection: Selection): Selection
   const names = field.column.labelsIn(rows).filter(Boolean);
   if (names.length > 1 && !layout.isLineList)
     throw choose("ambiguous-location", `The file has ${names.length} places.`, "location", names);
-  const isNamed = names.length === 1 && (names[0] === "NA" || !isMissing(names[0]));
+  const isNamed = names.length === 1 && (names[0] === "NA" || !LABEL.blank.test(fold(names[0])));
   return isNamed ? { ...selection, place: { field, name: names[0] } } : selection;
 }

@@ -2,7 +2,7 @@
 
 import { quote } from "../../base/names.ts";
 import { type Note, note, warning } from "../../base/notes.ts";
-import { fold, isMissing } from "../cells/text.ts";
+import { fold } from "../cells/text.ts";
 import type { Field } from "../layout/fields.ts";
 import { choose } from "../refusals.ts";
 import type { Counts } from "../values/counts.ts";
@@ -20,6 +20,7 @@ const LEAST_DATES = 3;
 /** A total may exceed its parts by the cases of unknown age or place. */
 const NEAR = { below: 0.98, above: 1.15 };
 const MOST_DATES = 0.9;
+const IS_SUM = "their values are the sum of the others'";
 
 export function askWhichRows(cause: string, field: Field, rows: readonly number[], canAdd = true): Error {
   const choices = filterChoices(field, rows);
@@ -66,6 +67,12 @@ function sumOf(rows: readonly number[], counts: Counts): number {
   return sum;
 }
 
+function inProportion(rows: number[], otherRows: number[], counts: Counts): boolean {
+  const others = sumsByDay(otherRows, counts);
+  const ratios = [...sumsByDay(rows, counts)].map(([day, sum]) => Number(others.get(day)) / sum);
+  return new Set(ratios.filter(Number.isFinite)).size <= 1;
+}
+
 /** How one group's values compare with the sum of all the others', on the dates where both have any. */
 function compare(group: number[], groups: number[][], counts: Counts) {
   const others = sumsByDay(groups.filter((each) => each !== group).flat(), counts);
@@ -100,7 +107,7 @@ export function unlabelledTotal(
   const sums = groups.map((group) => sumOf(group, counts));
   const [largest, second] = sums.map((_, index) => index).sort((a, b) => sums[b] - sums[a]);
   const labelOf = (index: number): string => field.column.labelAt(groups[index][0]);
-  const isBlank = (label: string): boolean => isMissing(label) && !/^(unk|missing|not )/i.test(label);
+  const isBlank = (label: string): boolean => LABEL.blank.test(fold(label));
   const suggestsTotal = (label: string): boolean =>
     isBlank(label) || fold(label) === fold(placeName ?? "") || LABEL.mentionsTotal.test(fold(label));
   const doubt = (index: number): Error =>
@@ -116,47 +123,20 @@ export function unlabelledTotal(
     .sort((a, b) => sums[b] - sums[a])[0];
   if (suspect !== undefined && sums[suspect] >= NEAR.below * sums[largest]) {
     const { near, atLeast, repeated } = compare(groups[suspect], groups, counts);
-    if (near || repeated) return totalOf(field, groups[suspect], "their values are the sum of the others'");
+    if (near || repeated) return totalOf(field, groups[suspect], IS_SUM);
     if (atLeast && field.role === "place" && isBlank(labelOf(suspect))) {
       const message = `Only the rows with a blank ${quote(field.name)} were read, as the place itself. If the others are not included in them, set filter to ${quote(`${field.name}=${EVERY_VALUE}`)} to add them.`;
       return { rows: groups[suspect], note: warning("parts-left-out", message) };
     }
     if (atLeast || LABEL.mentionsTotal.test(fold(labelOf(suspect)))) throw doubt(suspect);
   }
-  if (groups.length < 3) return undefined;
+  if (sums.filter((sum) => sum > 0).length < 3 || LABEL.oneSex.test(fold(labelOf(largest)))) return undefined;
   const { dates, equal, near, repeated } = compare(groups[largest], groups, counts);
   const standsOut = sums[second] < MOST_DATES * sums[largest];
-  if (equal && dates >= LEAST_DATES)
-    return totalOf(field, groups[largest], "their values are the sum of the others'");
+  const isCodedAll = /^0+$/.test(labelOf(largest)) && standsOut && near;
+  // Parts in fixed proportion would meet on every date if they met on one.
+  const isProven = equal && dates >= LEAST_DATES && !inProportion(groups[largest], groups[second], counts);
+  if (isProven || isCodedAll) return totalOf(field, groups[largest], IS_SUM);
   if (equal || (standsOut && (near || repeated) && dates >= LEAST_DATES)) throw doubt(largest);
-  return undefined;
-}
-
-/** The years that a label such as `5-14`, `65+` or `<1` covers. */
-function ageRange(label: string): [number, number] | undefined {
-  const text = fold(label);
-  const [first, second] = text.match(/\d+/g)?.map(Number) ?? [];
-  if (first === undefined || /mo|week|day/.test(text.replace("more", ""))) return undefined;
-  if (second !== undefined) return [first, second];
-  if (/[<≤]|under|unter|moins|menor/.test(text)) return [0, first - 1];
-  return /[+>≥]|over|plus|older|more|mais/.test(text) ? [first, Infinity] : [first, first];
-}
-
-/** Two age groups, present on the same date, of which one covers years of the other. */
-export function overlappingAges(
-  field: Field,
-  rows: readonly number[],
-  { slot }: Counts,
-): [string, string] | undefined {
-  for (const sampled of [rows[0], rows[rows.length - 1]]) {
-    const labels = field.column.labelsIn(rows.filter((row) => slot(row) === slot(sampled)));
-    const bands = labels.flatMap((label) => {
-      const range = ageRange(label);
-      return range ? [{ label, from: range[0], to: range[1] }] : [];
-    });
-    bands.sort((a, b) => a.from - b.from || a.to - b.to);
-    const index = bands.findIndex((band, position) => position > 0 && band.from < bands[position - 1].to);
-    if (index > 0) return [bands[index - 1].label, bands[index].label];
-  }
   return undefined;
 }

@@ -27,6 +27,7 @@ function subjectOf({ words }: Field): string {
   return words
     .split(" ")
     .filter((word) => !qualifiers.some((pattern) => pattern.test(word)))
+    .map((word) => word.replace(/s$/, ""))
     .join(" ");
 }
 

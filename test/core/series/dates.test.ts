@@ -104,6 +104,7 @@ describe("weeks", () => {
       MMWR,
     ],
     ["period", ["2020-12-20 to 2020-12-26", "2020-12-27 to 2021-01-02", "2021-01-03 to 2021-01-09"], MMWR],
+    ["Week", ["21/12/2020 - 27/12/2020", "28/12/2020 - 03/01/2021", "04/01/2021 - 10/01/2021"], ISO],
     ["Week Ending Date", MMWR, MMWR],
   ])("under %j", async (heading, cells, dates) => {
     const result = await readSeries(table(heading, cells));
@@ -131,6 +132,15 @@ describe("weeks", () => {
     ];
     expect(await readDates(heading, cells)).toEqual(ISO.slice(0, 2));
     expect(await readDates(heading, cells, { weekSystem: "mmwr" })).toEqual(MMWR.slice(0, 2));
+  });
+
+  test("first days are moved even when monthly rows share their column", async () => {
+    const weeks = Array.from(
+      { length: 9 },
+      (_, week) => `${dateAfter("2024-01-07", 7 * week)},week,${9 - week}`,
+    );
+    const file = `Start Date,Group,Deaths\n${weeks.join("\n")}\n2024-01-01,month,30\n2024-02-01,month,14`;
+    expect(datesOf(await readSeries(file, { filter: "group=week" }))[0]).toBe("2024-01-13");
   });
 
   test("bare Mondays stay, with a warning, until weekSystem makes them first days", async () => {
@@ -167,6 +177,7 @@ test.each([
   ["invalid-date", "date", ["2023-02-27", "2023-02-28", "2023-02-29"]],
   ["invalid-date", "date", ["2024-01-01", "soon", "2024-01-03"]],
   ["invalid-date", "date", ["2024-01-01", "", "", "2024-01-02", "", ""]],
+  ["invalid-date", "year\tweek", ["2023\t51", "2023\t52", "2023\t1", "2023\t2"]],
   ["no-dates", "date", ["31-Jan", "1-Feb"]],
   ["no-dates", "day", [1, 2, 3]],
   ["no-dates", "week", [1, 2, 3]],

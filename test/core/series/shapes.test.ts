@@ -144,6 +144,14 @@ describe("parts and totals", () => {
     await expect(readOz({ East: A, Oz: SUM })).rejects.toMatchObject({ code: "ambiguous-rows" });
   });
 
+  test("parts that merely equal the rest are not taken for a total", async () => {
+    expect(await readValues(long("sex", { F: SUM, M: B, U: A }))).toEqual([30, 64, 22]);
+    await expect(readOz({ East: [1, 3, 2], West: [2, 6, 4], North: [3, 9, 6] })).rejects.toMatchObject({
+      code: "ambiguous-rows",
+    });
+    expect(valuesOf(await readOz({ NC: SUM, VT: A }))).toEqual([20, 34, 18]);
+  });
+
   test("a blank code does not make a large county the total", async () => {
     expect(
       await readValues(long("state,county,fips", { "NY,The City,": SUM, "NY,Erie,36029": A }), {

@@ -81,6 +81,19 @@ describe("columns", () => {
     },
   );
 
+  test.each(["y", "hospital", "ILI this week", "Cases per day"])(
+    "%s can head counts, even ones like serial dates",
+    async (heading) => {
+      expect(await readValues(dailyCsv([45_300, 45_200, 45_250], heading))).toEqual([45_300, 45_200, 45_250]);
+    },
+  );
+
+  test("counts headed by the word week are not taken for week numbers", async () => {
+    expect(
+      await readValues("MMWR Year,MMWR Week,Current week\n2024,1,9\n2024,2,4", { column: "Current week" }),
+    ).toEqual([9, 4]);
+  });
+
   test("a misspelt column gets the nearest", async () => {
     expect((await refusal(file("cases,deaths"), { column: "detahs" })).message).toMatch(
       /Did you mean "deaths"/,
