@@ -14,7 +14,7 @@ export interface Entrant {
 }
 
 /** Within this of the lowest AIC a model has about as much support (Burnham and Anderson's rule of thumb). */
-const AIC_TIE = 2;
+export const AIC_TIE = 2;
 
 /** Each series' RMSE counts as a multiple of the naive forecast's, so that large counts do not drown small ones. */
 function heldBackError({ heldBack }: Trial): number {

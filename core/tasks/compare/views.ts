@@ -8,7 +8,9 @@ import {
   smallMultiples,
   toSvg,
   warningsOf,
+  writeDate,
 } from "../../charts/index.ts";
+import { AIC_TIE } from "../../evaluation/compare/ranking.ts";
 import type { CompareResult, Ranked } from "../../evaluation/compare/types.ts";
 import { observedLayer } from "../backtest/views.ts";
 import type { Views } from "../engine/contract.ts";
@@ -18,7 +20,7 @@ const MOST_BARS = 12;
 const MOST_LINES = 4;
 
 function verdict({ ranking, trainTo }: CompareResult): string {
-  const fitted = `Fitted up to ${trainTo}, ${ranking[0].name} has the lowest AIC.`;
+  const fitted = `Fitted up to ${writeDate(trainTo)}, ${ranking[0].name} has the lowest AIC.`;
   const best = ranking.find(({ heldBackRank }) => heldBackRank === 1);
   if (!best) return fitted;
   const ratio =
@@ -81,6 +83,7 @@ function rankingChart(result: CompareResult): string {
   const shown = result.ranking.slice(0, MOST_BARS);
   const aic = rankedBars({
     bars: shown.map(({ name, aicDifference }) => ({ label: name, value: aicDifference })),
+    reference: { value: AIC_TIE, label: "A tie below this" },
   });
   const error = rankedBars({
     bars: shown.map(({ name, relativeRmse }) => ({ label: name, value: relativeRmse })),

@@ -26,7 +26,9 @@ export const scoredPointSchema = z.object({
   date: dateSchema,
   horizon: z.int().describe("Periods after the origin."),
   observed: z.number().nullable(),
-  value: z.number().describe("The point forecast: the median, or a model's curve at its estimate."),
+  value: z
+    .number()
+    .describe("The point forecast: the median, or an optimised model's curve at its estimate."),
   quantiles: z.array(z.number()).describe("One per level."),
   wis: z.number().nullable(),
   baseline: z.number().nullable().describe("The naive point forecast."),

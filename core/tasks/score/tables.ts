@@ -57,7 +57,7 @@ export function horizonPlot({ byHorizon }: ScoreTable, period: Step): Plot {
   ];
   return linePlot({
     layers,
-    x: { label: `${period}s ahead`, integer: true },
+    x: { label: period === "day" ? "Days ahead" : "Weeks ahead", integer: true },
     y: { label: "Interval score" },
   });
 }
