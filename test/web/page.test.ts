@@ -163,13 +163,17 @@ describeInBrowser("the page", (rig) => {
 
   test("shows a fit converging step by step, cancels it, and can then run another", async () => {
     const page = await open("/#fit");
+    const methods = await page
+      .locator("#method optgroup option")
+      .evaluateAll((all) => all.map(({ value }) => value));
+    expect(methods.toSorted()).toEqual(METHOD_NAMES.toSorted());
     const steps = [];
     const fourth = Promise.withResolvers();
     // The fourth step is held back, so that the fit is under way however fast the machine is.
     await page.route("**/v1/calibrate", (route) =>
       steps.push(route.request()) === 4 ? fourth.resolve() : route.continue(),
     );
-    await page.getByRole("combobox", { name: "Method" }).selectOption("hill-climbing");
+    await page.getByRole("combobox", { name: "Method" }).selectOption("abc");
     await page.getByRole("button", { name: "Fit the model" }).click();
     await fourth.promise;
     await page.locator("#fit-progress .chart path.stroke-blue").waitFor({ state: "attached" });
@@ -180,22 +184,19 @@ describeInBrowser("the page", (rig) => {
     expect(steps.map((request) => request.headers().authorization)).toEqual(Array(4).fill(undefined));
     expect(await page.locator("#fit-result").textContent()).toBe("");
 
+    await page.getByRole("link", { name: "Forecast" }).click();
+    await forecastOf(page).locator(".chart").waitFor();
+    await page.getByRole("link", { name: "Fit a model" }).click();
     await page.getByRole("combobox", { name: "Method" }).selectOption("Automatic");
     await page.getByRole("button", { name: "Fit the model" }).click();
     await page.locator("#fit-result").getByRole("row", { name: /^beta/ }).waitFor();
+    // No deaths were given, so their rate was not fitted, and the form says so.
+    expect(await page.getByLabel("Fit fatality").isChecked()).toBe(false);
     await expectAccessible(page);
   });
 
-  test("offers every method that the server has", async () => {
-    const page = await open("/#fit");
-    const offered = await page
-      .locator("#method optgroup option")
-      .evaluateAll((all) => all.map(({ value }) => value));
-    expect(offered.toSorted()).toEqual([...METHOD_NAMES].sort());
-  });
-
   test("links to an API reference that lists every route and can try one", async () => {
-    const page = await open();
+    const page = await open("/#fit");
     await page.getByRole("link", { name: "API", exact: true }).click();
     const { paths } = await (await rig.worker.fetch("/openapi.json")).json();
     await page.locator('[data-path="/v1/rt"]').click();

@@ -27,7 +27,8 @@ export interface ChartContent {
   isLow?: boolean;
 }
 
-const LEAST_HEIGHT = 250;
+const LEAST_HEIGHT = 300;
+const LOW_HEIGHT = 250;
 const READOUT_GAP = 10;
 const PAGE_STEP = 7;
 
@@ -79,7 +80,7 @@ export class Chart {
     const width = this.element.clientWidth;
     if (width === 0 || width === this.#width) return;
     this.#width = width;
-    const height = this.#content.isLow ? LEAST_HEIGHT : Math.max(usualHeight(width), LEAST_HEIGHT);
+    const height = this.#content.isLow ? LOW_HEIGHT : Math.max(usualHeight(width), LEAST_HEIGHT);
     const { markup, frame } = drawLines(
       this.#content.lines,
       { left: 0, top: 0, width, height },

@@ -9,13 +9,15 @@ import { EXAMPLE_FIT } from "../data/example.ts";
 import type { Dataset } from "../data/reading.ts";
 import { startModelPicker } from "./model.ts";
 import { type OutputFields, outputFields } from "./outputs.ts";
-import { parameterTable } from "./parameters.ts";
+import { type ParameterTable, parameterTable } from "./parameters.ts";
 
 export interface FitRequest {
   input: TaskInput<"calibrate">;
   description: ModelDescription;
   /** From reading the file. */
   notes: Note[];
+  /** To be told which parameters were fitted. */
+  showFitted(names: readonly string[]): void;
 }
 
 export interface FitForm {
@@ -28,7 +30,7 @@ export async function startFitForm(): Promise<FitForm> {
   const [population, trainTo] = [byId<HTMLInputElement>("population"), byId<HTMLInputElement>("train-to")];
   let description: ModelDescription;
   let dataset: Dataset | undefined;
-  let parameters: ReturnType<typeof parameterTable>;
+  let parameters: ParameterTable;
   let outputs: OutputFields;
 
   function showOutputs(): void {
@@ -73,7 +75,7 @@ export async function startFitForm(): Promise<FitForm> {
         trainTo: trainTo.value || undefined,
         method: (byId<HTMLSelectElement>("method").value || undefined) as TaskInput<"calibrate">["method"],
       };
-      return { input, description, notes };
+      return { input, description, notes, showFitted: input.fit ? () => undefined : parameters.showFitted };
     },
   };
 }

@@ -13,6 +13,13 @@ export interface ParameterChoices {
   fit?: Record<string, [number, number] | Record<string, never>>;
 }
 
+export interface ParameterTable {
+  element: HTMLElement;
+  read(): ParameterChoices;
+  /** The usual choice depends on what is observed, so the ticks follow what a fit really freed. */
+  showFitted(names: readonly string[]): void;
+}
+
 /** An empty field keeps the model's own number, which may follow the population. */
 function numberField(label: string, usual: number | undefined): HTMLInputElement {
   const placeholder = usual === undefined ? undefined : roundToDigits(usual, 4);
@@ -24,7 +31,7 @@ export function parameterName(name: string, parameter: Parameter | undefined): H
   return element("span", {}, name, meaning && element("small", {}, meaning));
 }
 
-export function parameterTable(model: ModelDescription): { element: HTMLElement; read(): ParameterChoices } {
+export function parameterTable(model: ModelDescription): ParameterTable {
   const rows = model.parameters.map((parameter) => {
     const { name, bounds } = parameter;
     return {
@@ -67,6 +74,11 @@ export function parameterTable(model: ModelDescription): { element: HTMLElement;
     };
   }
 
+  function showFitted(names: readonly string[]): void {
+    for (const { parameter, isFree } of rows)
+      isFree.checked = isFree.defaultChecked = names.includes(parameter.name);
+  }
+
   const cells = rows.map(({ parameter, isFree, value, ends }) => [
     parameterName(parameter.name, parameter),
     isFree,
@@ -76,5 +88,6 @@ export function parameterTable(model: ModelDescription): { element: HTMLElement;
   return {
     element: table("The model's parameters", ["Parameter", "Fit", "Value", "Least", "Greatest"], cells),
     read,
+    showFitted,
   };
 }

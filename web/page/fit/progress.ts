@@ -80,6 +80,6 @@ export class ProgressDisplay {
   #draw(): void {
     clearTimeout(this.#redraw);
     this.#redraw = undefined;
-    if (this.#losses.length > 1) fill(this.#chart, lossChart("Steps", this.#stepsWithLoss, this.#losses));
+    if (this.#losses.length > 0) fill(this.#chart, lossChart("Steps", this.#stepsWithLoss, this.#losses));
   }
 }

@@ -99,9 +99,9 @@ function measures({
   acceptance,
   heldBack = {},
 }: CalibrationResult): HTMLElement {
-  const errors = Object.entries(heldBack).map(([name, { rmse, naive }]) => [
-    `Held-back error (RMSE), ${name}`,
-    `${write(rmse)}; no change: ${write(naive.rmse)}`,
+  const errors = Object.entries(heldBack).flatMap(([name, { rmse, naive }]) => [
+    [`Held-back RMSE, ${name}`, write(rmse)],
+    [`Naive RMSE, ${name}`, write(naive.rmse)],
   ]);
   return factList({
     "Rt at the start": write(rt?.value[0]),

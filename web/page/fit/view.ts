@@ -34,6 +34,7 @@ async function runFit(form: FitForm, signal: AbortSignal): Promise<void> {
     });
     signal.throwIfAborted();
     progress.end("Finished");
+    request.showFitted(Object.keys(result.estimate));
     progress.showTrace(result.trace);
     fill(byId("fit-result"), ...fitParts(request, result));
   } catch (error) {
