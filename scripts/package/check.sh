@@ -20,7 +20,7 @@ echo '{ "private": true, "type": "module" }' >package.json
 npm install --no-audit --no-fund --loglevel=error "$source"
 
 echo "The CLI and the library, on Node $(node --version)"
-node_modules/.bin/epiedge forecast node_modules/epiedge/examples/synthetic-cases.csv --json >cli.json
+node_modules/.bin/epiedge forecast node_modules/epiedge/examples/synthetic-cases.csv --column cases --json >cli.json
 node "$root/node_modules/typescript/bin/tsc" --typeRoots "$root/node_modules/@types"
 node library.js | cmp - cli.json
 
