@@ -2,6 +2,7 @@
 
 import type { Note } from "../base/notes.ts";
 import { HUB_LEVELS } from "../forecast/scores.ts";
+import { square } from "../math/elementary.ts";
 import { fixedStepNotes } from "../solver/index.ts";
 import { known, mapResult, sequence } from "../steps/combinators.ts";
 import type { Computation } from "../steps/computation.ts";
@@ -50,15 +51,13 @@ interface Found {
 }
 
 function uncertaintyOf({ fit, objective }: Fitted, refits?: Bootstrap): Analysis["uncertainty"] {
-  const { sample, point } = fit.outcome;
-  if (refits?.draws.length) return { source: "bootstrap", rows: refits.draws, width: point.length };
-  if (!sample) return objective.space.names.length > 0 ? "fisher" : undefined;
+  const { sample } = fit.outcome;
+  const width = objective.space.names.length;
+  if (refits?.draws.length) return { source: "bootstrap", rows: refits.draws, width };
+  if (!sample) return width > 0 ? "fisher" : undefined;
   if (sample.count === 0) return undefined;
-  return {
-    source: sample.logEvidence === undefined ? "abc" : "posterior",
-    rows: sample.draws,
-    width: sample.names.length,
-  };
+  if (sample.logEvidence === undefined) return { source: "abc", rows: sample.draws, width };
+  return { source: "posterior", rows: sample.draws, width: width + objective.nuisance.names.length };
 }
 
 function assemble(
@@ -69,7 +68,9 @@ function assemble(
   const { setup, prepared, objective, fit, errors, timeline } = fitted;
   const { point } = fit.outcome;
   const uncertainty = uncertaintyOf(fitted, refits);
-  const directions = uncertainty ? information.directions : new Float64Array(0);
+  const directions = uncertainty
+    ? information.directions.subarray(0, square(objective.modelCount))
+    : new Float64Array(0);
   const quantities = setup.series.map(({ name }) => ({ output: name }));
   const parameters = objective.parameterRows(point, 1, 0);
   const outputs = solveAlong(setup, objective.model, parameters, quantities, timeline);

@@ -14,7 +14,7 @@ import { isCountLoss } from "./targets.ts";
 /** Within this share of its range, an estimate counts as on the bound. */
 const BOUND_MARGIN = 1e-3;
 /** Fewer draws than this cannot place the ends of a 95% interval. */
-export const FEWEST_DRAWS = 40;
+const FEWEST_DRAWS = 40;
 const FEW_CASES = 50;
 
 /** The bound that a fitted parameter of the model has reached, if any. */
@@ -97,8 +97,20 @@ function dataNotes(setup: Setup, { terms, space }: Objective): Note[] {
   return notes;
 }
 
+function populationNotes({ input }: Setup, { model, space }: Objective): Note[] {
+  const assumed = model.parameters.find(({ name }) => name === model.population);
+  if (typeof input.model !== "string" || !assumed || space.names.includes(assumed.name)) return [];
+  if ((input.population ?? input.parameters?.[assumed.name]) !== undefined) return [];
+  const message = `No population was given, so it is the model's default of ${formatNumber(assumed.value)}, and the estimates depend on it. Set population.`;
+  return [warning("default-population", message)];
+}
+
 export function fitNotes(setup: Setup, objective: Objective, outcome: Outcome): Note[] {
-  const notes = [...dataNotes(setup, objective), ...samplerNotes(setup, outcome)];
+  const notes = [
+    ...populationNotes(setup, objective),
+    ...dataNotes(setup, objective),
+    ...samplerNotes(setup, outcome),
+  ];
   if (!outcome.converged && !notes.some(({ code }) => code === "none-accepted")) {
     const last = listNames(outcome.stages.slice(-1).map(({ method }) => method));
     const message = `${last} reached its limit before it converged, so a better fit may exist. Raise its limit, or chain least-squares after it.`;

@@ -15,10 +15,13 @@ import { buildObjective, evaluateAt, type Objective } from "./objective.ts";
 import type { Setup } from "./setup.ts";
 import type { Fit, Prepared } from "./types.ts";
 
-/** A global search for the right valley, then a quick descent to its floor. */
-export const DEFAULT_METHOD: Method = [
-  { name: "differential-evolution", tolerance: 0.01, maxIterations: 40 },
-  "least-squares",
+/**
+ * A short global search for the right valley, then descents to its floor. The search is cut by generations
+ * rather than by a loose tolerance, which the plateau where a model predicts nothing would meet.
+ */
+const DEFAULT_METHOD: Method = [
+  { name: "differential-evolution", maxIterations: 40 },
+  { name: "least-squares", restarts: 1 },
 ];
 
 /** With nothing to fit, the model is only scored as it stands. */

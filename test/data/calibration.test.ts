@@ -1,8 +1,10 @@
 import { describe, expect, test } from "vitest";
+import { readSeries } from "../../core/index.ts";
+import { mean, sum } from "../../core/math/summary.ts";
 import { METHOD_NAMES } from "../../core/methods/settings.ts";
 import { calibrate, dateAfter, exampleInput, pointsOf, START } from "../support/calibration.ts";
 import { expectClose } from "../support/close.ts";
-import { readDataFile, readReference } from "../support/reference.ts";
+import { IN_FULL, readDataFile, readReference } from "../support/reference.ts";
 import { noteCodes } from "../support/tasks.ts";
 
 describe("the boarding school", () => {
@@ -97,26 +99,25 @@ describe("Libotte's fits", () => {
     },
   );
 
-  test.each(["raw", "smoothed"].flatMap((target) => [1, 2, 3].map((seed) => [target, seed])))(
-    "transitional MCMC finds the main mode of the %s posterior (seed %i)",
-    async (target, seed) => {
-      const { intervals } = await calibrate({ ...input(69, target), method: "tmcmc", seed }, file);
-      const keys = {
-        beta: "beta",
-        omega: "omega",
-        d0: "d0",
-        E0: "E0",
-        "sd.cases": "sdCases",
-        "sd.deaths": "sdDeaths",
-      };
-      for (const [name, key] of Object.entries(keys)) {
-        const [lower, median, upper] = reference.posterior[target][key];
-        expectClose(intervals[name].median, median, 0, 0.15 * (upper - lower), `${name} median`);
-        expectClose(intervals[name].lower, lower, 0, 0.25 * (upper - lower), `${name} lower`);
-        expectClose(intervals[name].upper, upper, 0, 0.25 * (upper - lower), `${name} upper`);
-      }
-    },
-  );
+  test.each(
+    ["raw", "smoothed"].flatMap((target) => (IN_FULL ? [1, 2, 3, 4, 5] : [1]).map((seed) => [target, seed])),
+  )("transitional MCMC finds the main mode of the %s posterior (seed %i)", async (target, seed) => {
+    const { intervals } = await calibrate({ ...input(69, target), method: "tmcmc", seed }, file);
+    const keys = {
+      beta: "beta",
+      omega: "omega",
+      d0: "d0",
+      E0: "E0",
+      "sd.cases": "sdCases",
+      "sd.deaths": "sdDeaths",
+    };
+    for (const [name, key] of Object.entries(keys)) {
+      const [lower, median, upper] = reference.posterior[target][key];
+      expectClose(intervals[name].median, median, 0, 0.15 * (upper - lower), `${name} median`);
+      expectClose(intervals[name].lower, lower, 0, 0.25 * (upper - lower), `${name} lower`);
+      expectClose(intervals[name].upper, upper, 0, 0.25 * (upper - lower), `${name} upper`);
+    }
+  });
 });
 
 describe("Dutra's fits", () => {
@@ -230,6 +231,50 @@ describe("seir with nothing but a population", () => {
     expect(result.diagnostics.cases.rmse).toBeLessThan(0.05 * Math.max(...result.fitted.cases.observed));
     expect(noteCodes(result)).not.toContain("poor-fit");
     expect(noteCodes(result)).toContain("unseen-depletion");
+  });
+
+  test.each([1, 2, 3, 4])(
+    "finds the larger of two waves, not the plateau around them (seed %i)",
+    async (seed) => {
+      const { fitted } = await calibrate(
+        { model: "seir", population: 11.5e6, location: "Belgium", seed, horizon: 0 },
+        countries,
+      );
+      expect(Math.max(...fitted.cases.value)).toBeGreaterThan(10_000);
+    },
+  );
+
+  test("its 95% range covers what the manual says, by week ahead", async () => {
+    const places = { Belgium: 11e6, France: 65e6, India: 1380e6, Italy: 60e6 };
+    const sources = [
+      [readDataFile("brazil-2020.csv"), { column: "cases" }, 210e6],
+      [readDataFile("rio-state-2020.csv"), { column: "cases" }, 17e6],
+      ...Object.entries(places).map(([location, population]) => [countries, { location }, population]),
+    ];
+    const weeks = [[], [], [], []];
+    const wins = [];
+    for (const [file, options, population] of sources) {
+      const { points } = await readSeries(file, options);
+      for (let origin = 70; origin < points.length - 28; origin += 28) {
+        const input = {
+          model: "seir",
+          population,
+          data: { cases: points },
+          trainTo: points[origin].date,
+          levels: [0.025, 0.975],
+        };
+        const { projection, heldBack } = await calibrate(input);
+        projection.series.cases.points.forEach(({ observed, quantiles: [lower, upper] }, day) => {
+          weeks[Math.floor(day / 7)].push(Number(lower <= observed && observed <= upper));
+        });
+        wins.push(Number(heldBack.cases.rmse < heldBack.cases.naive.rmse));
+      }
+    }
+    [0.84, 0.81, 0.78, 0.6].forEach((share, week) => {
+      expectClose(mean(weeks[week]), share, 0, 0.02, `week ${week + 1}`);
+    });
+    expect(wins).toHaveLength(44);
+    expectClose(sum(wins), 15, 0, 1);
   });
 
   test("says that it cannot follow two, which the curve that it suggests can", async () => {

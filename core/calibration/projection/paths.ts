@@ -41,6 +41,11 @@ export interface Paths {
 const LIFT = 1e-6;
 /** Drift stops widening the band at this variance of the logarithm: a factor of about 20 either way. */
 const MOST_VARIANCE = 2.25;
+/**
+ * A fit hides errors of trend, so past drift understates them: beyond this many days the variance grows with
+ * the square of time. Chosen on backtests of constant-rate fits to six COVID-19 series.
+ */
+const TREND_DAYS = 7;
 
 /** Steps become (step + lift) × scale(the model's mean step over the window). A total is only shifted. */
 function anchoring(
@@ -118,7 +123,7 @@ export function pathFollower(
       drawn[member] = (Math.max(0, drawn[member]) + lift) * factors[member];
     if (includesNoise) {
       const days = (position - history.position) * timeline.spacing;
-      const sd = Math.sqrt(Math.min(MOST_VARIANCE, opening + history.drift * days));
+      const sd = Math.sqrt(Math.min(MOST_VARIANCE, opening + history.drift * days * (1 + days / TREND_DAYS)));
       const { drift, noise } = deviates(drawn.length);
       const random = new Random(seed, STREAM.projection, index, position);
       for (let member = 0; member < drawn.length; member++) {

@@ -147,6 +147,6 @@ export function projectionNotes(
   const range = includesNoise
     ? "include observation noise and the recent drift of the data from the model"
     : "show only the parameters' uncertainty, without observation noise";
-  const message = `The projection ${start} and assumes that the fitted rates carry on. Its quantiles ${range}.`;
+  const message = `The projection ${start} and assumes that the fitted rates carry on. Its quantiles ${range}. They cannot allow for the model being wrong: for counts in the coming weeks, prefer the forecast task.`;
   return [note("projection-assumed", message), ...plans.flatMap((plan) => endNotes(plan, anchored))];
 }

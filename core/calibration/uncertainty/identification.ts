@@ -38,11 +38,13 @@ function isHeldByOthers({ space }: Objective, point: readonly number[], at: numb
 export function identificationNotes(
   objective: Objective,
   point: readonly number[],
-  { standardErrors, boundedErrors, correlations }: Information,
+  information: Information,
   inflation: number,
 ): Note[] {
   const { names } = objective.space;
-  const count = standardErrors.length;
+  const { boundedErrors, correlations } = information;
+  const count = objective.modelCount;
+  const standardErrors = information.standardErrors.slice(0, count);
   const isDoubted = (error: number, at: number): boolean =>
     error === Infinity ||
     (isUndetermined(objective, point, at, inflation * error) &&

@@ -176,7 +176,7 @@ export function fisherInformation(
     };
     return sequence(products, (rows) =>
       once("standard errors", 100 + 0.05 * count * count * count, () =>
-        count === 0 ? nothing : invert(rows, ranges, largestInflation(errors)),
+        count === 0 ? nothing : invert(rows.slice(0, count), ranges, largestInflation(errors)),
       ),
     );
   });

@@ -1,6 +1,8 @@
 import * as z from "zod";
 import { calibrate } from "../../calibration/calibrate.ts";
+import { sum } from "../../math/summary.ts";
 import { dayFromIso, isoFromDay } from "../../series/calendar.ts";
+import type { Computation } from "../../steps/computation.ts";
 import { defineTask } from "../engine/contract.ts";
 import { calibrationCharts } from "./charts.ts";
 import { fitFields, projectionFields } from "./fields.ts";
@@ -10,6 +12,20 @@ import { calibrationCsv, calibrationText } from "./tables.ts";
 
 /** Invented: an outbreak among 1,000 people. */
 const EXAMPLE_LEVELS = [2, 5, 9, 24, 47, 98, 171, 262, 301, 296, 243, 188, 131, 95];
+
+/** Each request decodes and checks the data, and lays them on the model, before it can do anything else. */
+const WORK_PER_POINT = 2.5;
+
+/** Charges `work` to every step, but never more than half of it. */
+function withOverhead<Result>(computation: Computation<Result>, work: number): Computation<Result> {
+  return {
+    ...computation,
+    step(state, budget) {
+      budget.spend(Math.min(work, budget.allowed / 2));
+      return computation.step(state, budget);
+    },
+  };
+}
 
 export const calibrateTask = defineTask({
   name: "calibrate",
@@ -31,6 +47,10 @@ export const calibrateTask = defineTask({
     horizon: 7,
   }),
   readFile: readCalibrationFile,
-  plan: calibrate,
+  plan: (input) =>
+    withOverhead(
+      calibrate(input),
+      WORK_PER_POINT * sum(Object.values(input.data).map((points) => points.length)),
+    ),
   views: { text: calibrationText, csv: calibrationCsv, charts: calibrationCharts },
 });

@@ -1,0 +1,98 @@
+/** The parts of a result that run along its dates: fitted series, states, outputs and Rt. */
+
+import { quote } from "../base/names.ts";
+import { type Note, warning } from "../base/notes.ts";
+import { formatNumber } from "../base/tables.ts";
+import { maximum, sum } from "../math/summary.ts";
+import { initialState, outputQuantities, reproductionQuantity, stateQuantities } from "../solver/index.ts";
+import type { Analysis } from "./analysis.ts";
+import { byName } from "./fit.ts";
+import { valueAtTime } from "./observations.ts";
+import { stepOf } from "./projection/report.ts";
+import type { Banded, CalibrationResult, FittedSeries, Values } from "./result.ts";
+import { solveAlong } from "./timeline.ts";
+import { finiteOrNull } from "./uncertainty/summary.ts";
+
+/** For each series and then Rt: the lower ends, the medians and the upper ends along the timeline. */
+export type Bands = Float64Array[][];
+
+export function listed(values: ArrayLike<number>): Values {
+  const list: Values = [];
+  for (let at = 0; at < values.length; at++) list.push(finiteOrNull(values[at]));
+  return list;
+}
+
+function banded(values: Float64Array, band?: Float64Array[]): Banded {
+  const [lower, median, upper] = (band ?? []).map(listed);
+  return { value: listed(values), ...(band && { lower, median, upper }) };
+}
+
+export function fittedSeries({ plans, prepared, timeline }: Analysis, bands: Bands): FittedSeries[] {
+  return plans.map(({ series, curve }, index) => {
+    const along = (values: Float64Array): Values =>
+      listed(timeline.times.map((time) => valueAtTime(series, values, time)));
+    return {
+      kind: series.kind,
+      step: stepOf(series.spacing),
+      observed: along(series.values),
+      ...(prepared.smoothed && { smoothed: along(prepared.smoothed[index]) }),
+      ...banded(curve.values, bands[index]),
+    };
+  });
+}
+
+/** The largest compartment has emptied unseen when it loses this share, and so many times the counts observed. */
+const LARGE_LOSS = 0.1;
+const UNSEEN_RATIO = 10;
+
+/** A model with constant rates can only turn a wave by using up its susceptibles, which is rarely why it turned. */
+function depletionNotes({ setup, objective, timeline }: Analysis, states: Float64Array[]): Note[] {
+  const counted = setup.series.filter(({ kind }) => kind !== "level");
+  if (counted.length === 0 || objective.model.curves.size > 0) return [];
+  const observed = maximum(
+    counted.map(({ given, firstFitted, lastFitted }) =>
+      sum(given.slice(firstFitted, lastFitted + 1).filter(Number.isFinite)),
+    ),
+  );
+  const sizes = states.map(([size]) => size);
+  const largest = sizes.indexOf(maximum(sizes));
+  const lost =
+    sizes[largest] - states[largest]?.[timeline.times.findLastIndex((time) => time <= setup.trainEnd)];
+  if (!(lost > LARGE_LOSS * sizes[largest] && lost > UNSEEN_RATIO * observed)) return [];
+  const message = `In this fit ${Math.round((100 * lost) / sizes[largest])}% of ${quote(objective.model.states[largest])} (${formatNumber(lost)}) has left it by the end of training, against ${formatNumber(observed)} observed. That is how the model explains any slowing. If behaviour or testing changed instead, let a rate vary in time (curves).`;
+  return [warning("unseen-depletion", message)];
+}
+
+export function trajectories(
+  analysis: Analysis,
+  bands: Bands,
+): Pick<CalibrationResult, "initialState" | "startTime" | "states" | "outputs" | "rt" | "notes"> {
+  const { setup, objective, fit, timeline } = analysis;
+  const { model } = objective;
+  const parameters = objective.parameterRows(fit.outcome.point, 1, 0);
+  const rt = reproductionQuantity(model);
+  const solved = solveAlong(
+    setup,
+    model,
+    parameters,
+    [...stateQuantities(model), ...outputQuantities(model), ...(rt ? [rt] : [])],
+    timeline,
+  );
+  const states = solved.slice(0, model.states.length);
+  // A flow is null where its step began before the start.
+  const outputs = model.outputs.map(({ kind }, at) =>
+    listed(kind === "flow" ? solved[states.length + at].with(0, Number.NaN) : solved[states.length + at]),
+  );
+  const initial = initialState(model, parameters);
+  return {
+    initialState: byName(model.states, initial.states),
+    startTime: initial.time,
+    states: byName(model.states, states.map(listed)),
+    outputs: byName(
+      model.outputs.map(({ name }) => name),
+      outputs,
+    ),
+    ...(rt && { rt: banded(solved[solved.length - 1], bands[setup.series.length]) }),
+    notes: depletionNotes(analysis, states),
+  };
+}
