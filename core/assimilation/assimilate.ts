@@ -8,9 +8,15 @@ import { bandOffset } from "./bands.ts";
 import { calibrate } from "./calibration.ts";
 import { type Design, filterModel, resolveDesign } from "./design.ts";
 import { Dynamics } from "./dynamics.ts";
-import { advanceFilter } from "./filter.ts";
+import { advanceFilter, PHASES } from "./filter.ts";
 import { type FilterState, startFilter } from "./filter-state.ts";
-import { advanceForecast, type ForecastState, forecastSteps, startForecast } from "./forecast.ts";
+import {
+  advanceForecast,
+  FOLLOWING_PHASE,
+  type ForecastState,
+  forecastSteps,
+  startForecast,
+} from "./forecast.ts";
 import { checkLikelihood } from "./likelihood.ts";
 import { assembleResult } from "./result.ts";
 import { likelihoodSettings } from "./settings.ts";
@@ -51,6 +57,8 @@ function checkState(
     ) &&
     (!filter || filter.weights.length + filter.working.length === input.particles) &&
     (!filter?.kernel || filter.kernel.mean.length === priors.length) &&
+    (!filter || Object.hasOwn(PHASES, filter.phase)) &&
+    (!forecast || Object.hasOwn(FOLLOWING_PHASE, forecast.phase)) &&
     (structure?.infected.length ?? 0) <= model.states.length;
   if (!fits) throw new RangeError("The state's sizes are not the input's.");
 }

@@ -36,13 +36,13 @@ export function scaleInfected(
   let total = 0;
   for (const state of infected) total += Math.max(0, values[state * count + particle]);
   const wanted = total * (factor - 1) + newcomers;
-  const room = Math.max(0, values[reservoir * count + particle] / 2);
+  const room = reservoir === undefined ? Infinity : Math.max(0, values[reservoir * count + particle] / 2);
   const share = wanted > room ? room / wanted : 1;
   for (const state of infected) {
     const value = Math.max(0, values[state * count + particle]);
     values[state * count + particle] = value + share * (value * (factor - 1) + newcomers / infected.length);
   }
-  values[reservoir * count + particle] -= share * wanted;
+  if (reservoir !== undefined) values[reservoir * count + particle] -= share * wanted;
 }
 
 /** `unrest` multiplies the adaptive noise: it is 1 while the data keep to what the cloud predicts. */

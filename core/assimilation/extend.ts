@@ -1,10 +1,13 @@
 /** Takes new observations into a run. The outcome is always that of one run over all the data. */
 
+import { InputError } from "../base/errors.ts";
+import { quote } from "../base/names.ts";
 import { requestedOutputs } from "../calibration/setup.ts";
-import type { Point } from "../series/types.ts";
+import { dayFromIso } from "../series/calendar.ts";
+import type { Point, Step } from "../series/types.ts";
 import { type AssimilationState, assimilate } from "./assimilate.ts";
 import { calibrationEnd } from "./calibration.ts";
-import { dateOfStep, resolveTimeline, type Timeline } from "./timeline.ts";
+import { dateOfStep, isOnGrid, resolveTimeline, type Timeline } from "./timeline.ts";
 import type { AssimilationInput } from "./types.ts";
 
 type Data = AssimilationInput["data"];
@@ -33,6 +36,19 @@ function layoutOf({ startDay, firstTime, spacing, series }: Timeline): string {
   ]);
 }
 
+/** Refuses weekly counts for a daily series, and dates that are not a weekly series' own. */
+function checkSteps({ series, startDay }: Timeline, added: Data, step?: Step): void {
+  for (const each of series.filter(({ name, given }) => Object.hasOwn(added, name) && given.length > 1)) {
+    const stray = added[each.name].find(({ date }) => !isOnGrid(each, dayFromIso(date) - startDay));
+    if (!stray && !(each.spacing === 1 && step === "week")) continue;
+    const fault = stray
+      ? `is weekly, and ${stray.date} does not end one of its weeks`
+      : "is daily, and the new data are weekly";
+    const message = `The filter's ${quote(each.name)} ${fault}. Post data of the same step, or start again.`;
+    throw new InputError("irregular-dates", message, { field: `data.${each.name}` });
+  }
+}
+
 /**
  * `next` is the earlier input with any new settings, and `added` the new points. The state is kept if all that
  * changed lies after what the filter and its calibration have seen; otherwise the run starts again.
@@ -47,13 +63,17 @@ export function extendAssimilation(
     name,
     ...mergePoints(Object.hasOwn(earlier.data, name) ? earlier.data[name] : [], points),
   }));
+  const outputs = requestedOutputs(earlier);
+  const timeline = resolveTimeline(earlier, outputs);
+  checkSteps(timeline, added, next.step);
   const input = {
     ...next,
+    // A file of one row reads as daily, whatever series it belongs to.
+    step:
+      timeline.series.some(({ given }) => given.length > 1) || next.step === "day" ? earlier.step : next.step,
     data: { ...earlier.data, ...Object.fromEntries(merged.map(({ name, points }) => [name, points])) },
   };
 
-  const outputs = requestedOutputs(earlier);
-  const timeline = resolveTimeline(earlier, outputs);
   const seen = [
     dateOfStep(timeline, timeline.steps - 1),
     ...(earlier.calibration ? [calibrationEnd(earlier, timeline)] : []),

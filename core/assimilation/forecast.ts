@@ -32,6 +32,7 @@ export interface ForecastState {
   reports: Float32Array;
 }
 
+export const FOLLOWING_PHASE = { move: "summarise", summarise: "report", report: "move" } as const;
 const USUAL_DAYS = 28;
 const DRAWING_WORK = 0.12;
 
@@ -114,14 +115,13 @@ export function advanceForecast(
       return at + 1 < timeline.series.length ? at + 1 : undefined;
     },
   };
-  const following = { move: "summarise", summarise: "report", report: "move" } as const;
 
   const steps = forecastSteps(input, timeline);
   while (state.step < steps) {
     const cursor = phases[state.phase](state.cloud as Cloud, timeline.steps + state.step);
     state.cursor = cursor ?? 0;
     if (cursor === undefined && state.phase === "report") state.step++;
-    if (cursor === undefined) state.phase = following[state.phase];
+    if (cursor === undefined) state.phase = FOLLOWING_PHASE[state.phase];
     if (budget.exhausted) break;
   }
   if (state.step >= steps) state.cloud = undefined;

@@ -6,11 +6,12 @@ import { log, pow } from "../math/elementary.ts";
 import type { Output } from "../models/types.ts";
 import { isoFromDay } from "../series/calendar.ts";
 import type { Step } from "../series/types.ts";
+import { assumptionNotes } from "./assumptions.ts";
 import { bandOffset } from "./bands.ts";
 import type { Design } from "./design.ts";
 import type { FilterState } from "./filter-state.ts";
 import { type ForecastState, forecastSteps, levelsOf, reportOffset } from "./forecast.ts";
-import { assumptionNotes, healthNotes, isCollapse } from "./notes.ts";
+import { healthNotes, isCollapse } from "./health.ts";
 import { dateOfStep, isOnGrid, timeOfStep } from "./timeline.ts";
 import type { AssimilationResult, Band, Calibrated, Course, TrackedSeries } from "./types.ts";
 

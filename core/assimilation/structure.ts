@@ -12,8 +12,8 @@ import type { Timeline } from "./timeline.ts";
 
 /** Plain data; states and parameters are given by their indices. */
 export interface Structure {
-  /** The largest state that people leave for another: the susceptible. */
-  reservoir: number;
+  /** The largest state that people leave for another: the susceptible. A model of pure growth has none. */
+  reservoir?: number;
   /** The states that people soon leave. */
   infected: number[];
   /** One person, in the states' units: 1 unless the model is in shares. */
@@ -31,13 +31,15 @@ export interface Structure {
 }
 
 const LONGEST_INFECTED_DAYS = 60;
+const LONE_SHARE = 1e-3;
 /** A model whose reservoir is smaller than this is in shares of a population, taken to be of this size. */
 const LARGEST_SHARE = 10;
 const ASSUMED_POPULATION = 1e7;
 /** So few infected that the susceptible are not used up. */
 const TRACE = 1e-6;
-const SETTLING_ROUNDS = 3;
-const PROBE_DAYS = 7;
+/** Short, so that even the fastest growth stays a trace. */
+const PROBE_DAYS = 3;
+const SETTLING_ROUNDS = 7;
 const LONG_RUN_DAYS = 3650;
 const NUDGE = 1.05;
 /** Elasticities below this are no handle on a quantity. */
@@ -55,6 +57,7 @@ function withEachChanged(row: Float64Array, change: (value: number) => number): 
   return rows;
 }
 
+/** The susceptible leave quickly too when many are infected, so a large state counts only if it stands alone. */
 function findInfected(model: Model, states: Float64Array, time: number, size: number): number[] {
   const { flows } = model.declaration;
   const solver = createSolver(
@@ -71,7 +74,8 @@ function findInfected(model: Model, states: Float64Array, time: number, size: nu
     const leaving = flows.map(({ from }, flow) =>
       from === model.states[state] ? values[(state + 1) * flows.length + flow] - values[flow] : 0,
     );
-    return states[state] < size / 2 && sum(leaving) >= (TRACE * size) / LONGEST_INFECTED_DAYS;
+    const isLone = sum(states) - states[state] < LONE_SHARE * size;
+    return (states[state] < size / 2 || isLone) && sum(leaving) >= (TRACE * size) / LONGEST_INFECTED_DAYS;
   });
 }
 
@@ -96,7 +100,7 @@ function mayTransmit({ declaration: { transmission }, curves }: Model, name: str
 
 export function structureWork(model: Model): number {
   const members = 2 * model.parameters.length + model.states.length;
-  return 500 + members * createSolver(model, stateQuantities(model)).workEach(2 * PROBE_DAYS, 2);
+  return 500 + members * createSolver(model, stateQuantities(model)).workEach(PROBE_DAYS, 1);
 }
 
 export function findStructure(model: Model, { series, origin }: Timeline): Structure {
@@ -117,6 +121,7 @@ export function findStructure(model: Model, { series, origin }: Timeline): Struc
   const sources = start.map((value, state) => (isLeft(model.states[state]) ? value : 0));
   const size = maximum(sources) || maximum(start) || 1;
   const infected = findInfected(model, start, origin, size);
+  const reservoir = sources.findIndex((value, state) => value === size && !infected.includes(state));
   const infectedIn = (values: Float64Array, member = 0): number =>
     sum(infected.map((state) => values[member * width + state]));
 
@@ -155,9 +160,9 @@ export function findStructure(model: Model, { series, origin }: Timeline): Struc
     );
   }
   return {
-    reservoir: sources.indexOf(maximum(sources)),
+    reservoir: reservoir >= 0 ? reservoir : undefined,
     infected,
-    person: size < LARGEST_SHARE ? size / ASSUMED_POPULATION : 1,
+    person: reservoir >= 0 && size < LARGEST_SHARE ? size / ASSUMED_POPULATION : 1,
     growing: [...growing],
     yields: series.map(({ isFlow, spacing }, at) => follow(1, origin, isFlow ? spacing : 0)[stateCount + at]),
     transmission: [...new Set(transmission)],

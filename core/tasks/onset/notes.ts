@@ -8,7 +8,7 @@ import type { OnsetInput, OnsetResult } from "./schemas.ts";
 
 const FEWEST_CASES = 50;
 /** The largest error that passes without a warning, as a share of the last total. */
-const TOLERATED_ERROR = 0.1;
+const TOLERATED_ERROR = 0.15;
 
 export function onsetNotes(
   input: OnsetInput,

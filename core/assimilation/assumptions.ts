@@ -1,0 +1,102 @@
+/** What a filter assumed or repaired, as notes. */
+
+import { listNames, quote } from "../base/names.ts";
+import { type Note, note, warning } from "../base/notes.ts";
+import { formatNumber } from "../base/tables.ts";
+import type { Design } from "./design.ts";
+import { coordinateOf } from "./priors.ts";
+import type { Calibrated } from "./types.ts";
+
+const FEWEST_OBSERVED_DAYS = 14;
+
+function heldNotes({ input, model, timeline, priors, structure, isScaled }: Design): Note[] {
+  const matters = new Set(timeline.series.flatMap(({ output }) => model.outputs[output].parameters));
+  const held = model.parameters.filter(
+    ({ name }, index) =>
+      matters.has(name) &&
+      !priors.some((prior) => prior.index === index) &&
+      !(isScaled && structure.seeding.includes(index)),
+  );
+  if (held.length === 0) return [];
+  const values = held.map(({ name, value }) => `${name} = ${formatNumber(value)}`).join(", ");
+  const notes = [
+    note(
+      "parameters-held",
+      `Held fixed: ${values}. The hidden states and Rt depend on these values, and their bands leave out any doubt about them. Set them in parameters, or track them with fit.`,
+    ),
+  ];
+  const population = held.find(({ name }) => name === model.population);
+  const isSet =
+    input.population !== undefined || Object.hasOwn(input.parameters ?? {}, model.population ?? "");
+  if (!population || isSet || typeof input.model !== "string") return notes;
+  const message = `The population is the model's default, ${formatNumber(population.value)}. Set population, which decides how soon the susceptible run out.`;
+  return [warning("population-assumed", message), ...notes];
+}
+
+function calibrationNotes({ priors }: Design, { estimate }: Calibrated): Note[] {
+  const fitted = priors.filter(({ name }) => Object.hasOwn(estimate, name));
+  const outside = fitted.filter((prior) => !Number.isFinite(coordinateOf(prior, estimate[prior.name])));
+  return [
+    note(
+      "calibrated-first",
+      "The filter starts from a calibration on data that it then weighs again, so its bands over those dates are too narrow to test it by.",
+    ),
+    ...outside.map(({ name }) =>
+      note(
+        "prior-not-centred",
+        `The calibration's ${quote(name)}, ${formatNumber(estimate[name])}, is not inside the filter's bounds for it, so its prior is flat on those bounds.`,
+      ),
+    ),
+  ];
+}
+
+export function assumptionNotes(design: Design, calibrated?: Calibrated): Note[] {
+  const { timeline, priors, isScaled } = design;
+  const notes = [...(calibrated ? calibrationNotes(design, calibrated) : []), ...heldNotes(design)];
+  const drifting = priors.filter(({ drift }) => drift > 0).map(({ name }) => name);
+  if (drifting.length > 0) {
+    notes.push(
+      note(
+        "parameters-drift",
+        `A random walk moves ${listNames(drifting)}, in the forecast too, which foresees no change of behaviour or season.`,
+      ),
+    );
+  }
+  if (isScaled) {
+    notes.push(
+      note(
+        "initial-scaled",
+        "The initial number infected was scaled to the first observation, and nobody else starts immune unless the model says so. Set initial to given to use the model's own.",
+      ),
+    );
+  }
+  for (const { name, kind, given } of timeline.series) {
+    const negatives = kind === "total" ? 0 : given.filter((value) => value < 0).length;
+    if (negatives > 0)
+      notes.push(
+        note("corrections-skipped", `${negatives} negative values of ${quote(name)} were taken as missing.`),
+      );
+    const gaps =
+      kind === "total"
+        ? given
+            .subarray(given.findIndex(Number.isFinite), given.findLastIndex(Number.isFinite))
+            .filter(Number.isNaN).length
+        : 0;
+    if (gaps > 0)
+      notes.push(
+        note(
+          "gaps-interpolated",
+          `${gaps} missing counts of ${quote(name)} were interpolated to form its running total.`,
+        ),
+      );
+  }
+  if (timeline.steps * timeline.spacing < FEWEST_OBSERVED_DAYS) {
+    notes.push(
+      warning(
+        "short-history",
+        `The data cover under ${FEWEST_OBSERVED_DAYS} days, so the forecast mostly restates the priors.`,
+      ),
+    );
+  }
+  return notes;
+}

@@ -1,0 +1,47 @@
+import { expect, test } from "vitest";
+import { run } from "../../../core/index.ts";
+import { onsetTask } from "../../../core/tasks/onset/task.ts";
+import { pointsOf } from "../../support/calibration.ts";
+import { expectClose } from "../../support/close.ts";
+import { noteCodes, runTask } from "../../support/tasks.ts";
+
+/** The new counts whose running total is 5 exp(0.2 t) - 1. */
+function exponential(count, spacing = 1) {
+  const total = (step) => (step < 0 ? 0 : 5 * Math.exp(0.2 * step * spacing) - 1);
+  return pointsOf(
+    Array.from({ length: count }, (_, step) => total(step) - total(step - 1)),
+    spacing,
+  );
+}
+
+test.each([1, 7])("gives rates per day and the start's date, from steps of %d days", async (spacing) => {
+  const series = exponential(28 / spacing + 1, spacing);
+  const result = await runTask(onsetTask, { series });
+  expectClose(result.doublingTime, Math.LN2 / 0.2, 1e-6);
+  expectClose(result.startTime, -Math.log(5) / 0.2, 1e-5);
+  expect(result.startDate).toBe(spacing === 1 ? "2023-12-25" : "2023-12-31");
+  expect(result.notes.filter(({ level }) => level === "warning")).toEqual([]);
+});
+
+test("the model, started from the state that follows, retraces the exponential", async () => {
+  const onset = await runTask(onsetTask, {
+    series: exponential(20),
+    population: 1e9,
+    parameters: { f: 0.5, mu: 0 },
+  });
+  expectClose(onset.initialState.I, 0.2 / (0.5 * onset.parameters.nu), 1e-6);
+  const { states } = await run("simulate", { model: "siru", parameters: onset.parameters, days: 19 });
+  expectClose(states.CR[19], onset.points[19].observed, 1e-3);
+});
+
+test("warns of few cases, and of growth that is not exponential", async () => {
+  expect(noteCodes(await runTask(onsetTask, { series: exponential(8) }))).toContain("few-cases");
+  const burst = pointsOf([1, 0, 0, 1, 0, 0, 1, 300, 2, 1, 0, 3, 1, 2, 200, 4]);
+  expect(noteCodes(await runTask(onsetTask, { series: burst, days: 15 }))).toContain("not-exponential");
+});
+
+test("refuses a series without cases", async () => {
+  await expect(runTask(onsetTask, { series: pointsOf([0, 0, 0, 0, 0]) })).rejects.toThrow(
+    /No rising exponential/,
+  );
+});
