@@ -1,7 +1,7 @@
 /** From the spectra at several points to a verdict on each parameter, in words. */
 
 import { InputError } from "../../base/errors.ts";
-import { listNames, quote } from "../../base/names.ts";
+import { listNames } from "../../base/names.ts";
 import { type Note, note, warning } from "../../base/notes.ts";
 import { formatNumber } from "../../base/tables.ts";
 import type { Objective } from "../../calibration/objective.ts";
@@ -71,25 +71,28 @@ function tradeOffAlong(
   ];
 }
 
-/** Such as "beta +0.003, gamma -0.001". */
-export function describeChange({ change }: TradeOff): string {
-  return Object.entries(change)
-    .map(([name, size]) => `${name} ${size > 0 ? "+" : ""}${formatNumber(Number(size.toPrecision(3)))}`)
-    .join(", ");
+function exactNote({ change }: TradeOff): Note {
+  const changes = Object.entries(change).map(
+    ([name, size]) => `${name} ${size > 0 ? "+" : ""}${formatNumber(size)}`,
+  );
+  const message = `${listNames(Object.keys(change))} trade off: the changes ${changes.join(", ")} together leave the outputs as they are, so not even perfect data could part them. Hold one at a value from elsewhere, or observe another series.`;
+  return warning("not-identified", message);
 }
 
-function tradeOffNote(tradeOff: TradeOff): Note {
-  const names = listNames(Object.keys(tradeOff.change));
-  const change = describeChange(tradeOff);
-  return tradeOff.exact
-    ? warning(
-        "not-identified",
-        `${names} trade off: the changes ${change} together leave the outputs as they are, so not even perfect data could part them. Hold one at a value from elsewhere, or observe another series.`,
-      )
-    : warning(
-        "barely-identified",
-        `${names} nearly trade off: the changes ${change} together cancel to one part in a thousand or less, which any noise will hide.`,
-      );
+function statusNotes(parameters: Identifiability["parameters"]): Note[] {
+  const having = (wanted: string): string =>
+    listNames(parameters.filter(({ status }) => status === wanted).map(({ name }) => name));
+  const [idle, bare] = [having("no-effect"), having("barely")];
+  const notes: Note[] = [];
+  if (idle) {
+    const message = `Nothing that is observed depends on ${idle} near these values, so any estimate is arbitrary. Fit without, or observe another series.`;
+    notes.push(warning("not-identified", message));
+  }
+  if (bare) {
+    const message = `A change in ${bare} can be made up for by the other parameters, to one part in a thousand or less. Real data will hardly tell such values apart.`;
+    notes.push(warning("barely-identified", message));
+  }
+  return notes;
 }
 
 function pointNotes({ space, modelCount }: Objective, first: Analysis | null, chosen: Analysis): Note[] {
@@ -132,23 +135,14 @@ export function toVerdict(objective: Objective, analyses: readonly (Analysis | n
       );
       const status = tradeOff ? (tradeOff.exact ? "trades-off" : "barely") : "identifiable";
       const elasticity = chosen.elasticities[at];
-      return {
-        name,
-        value,
-        status: elasticity > 0 ? status : "no-effect",
-        elasticity,
-      };
+      return { name, value, status: elasticity > 0 ? status : "no-effect", elasticity };
     });
 
-  const notes = [...pointNotes(objective, analyses[0], chosen), ...tradeOffs.map(tradeOffNote)];
-  for (const { name } of parameters.filter(({ status }) => status === "no-effect")) {
-    notes.push(
-      warning(
-        "not-identified",
-        `${quote(name)} has no effect on what is observed near these values, so any estimate of it is arbitrary. Leave it out of fit, or observe a series that it affects.`,
-      ),
-    );
-  }
+  const notes = [
+    ...pointNotes(objective, analyses[0], chosen),
+    ...tradeOffs.filter(({ exact }) => exact).map(exactNote),
+    ...statusNotes(parameters),
+  ];
   const identifiable = chosen.rank === modelCount;
   if (identifiable) {
     const message =

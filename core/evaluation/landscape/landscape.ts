@@ -20,8 +20,8 @@ import type { Grid, Landscape, Terrain } from "./terrain.ts";
 
 type Input = CalibrationInput & LandscapeRequest;
 
-/** Each refit starts beside its answer, and a deviance needs only a few digits. */
-const USUAL_REFIT: Method = { name: "least-squares", restarts: 0, tolerance: 1e-7 };
+/** Each refit starts beside its answer. */
+const USUAL_REFIT: Method = { name: "least-squares", restarts: 0, tolerance: 1e-11 };
 
 // Shares of the progress bar.
 const FIT_SHARE = 0.2;

@@ -31,6 +31,8 @@ const HEIGHT_OF_95_PERCENT = 1.959964;
 const LAST_HEIGHT = 3;
 const WANTED_RISE = 0.5;
 const LARGEST_RISE = 0.8;
+/** The interval's end is interpolated, so one probe should be this near its height. */
+const NEAR_END = 0.05;
 const MOST_PROBES = 40;
 /** The first move, as a share of the coordinate; one near zero counts as `SMALLEST_SIZE` of the box. */
 const FIRST_MOVE = 0.02;
@@ -57,7 +59,7 @@ function outwards(side: Side, probes: readonly Probe[]): Probe[] {
   ];
 }
 
-/** Fills the first gap that rises too steeply, or else goes further out. Undefined when the side is done. */
+/** Fills the first gap that rises too steeply or hides the interval's end, or else goes further out. Undefined when the side is done. */
 function nextMove(side: Side, probes: readonly Probe[]): Move | undefined {
   const { problem, best, at, direction } = side;
   const path = outwards(side, probes);
@@ -74,8 +76,11 @@ function nextMove(side: Side, probes: readonly Probe[]): Move | undefined {
   for (let inner = 0; inner < last && heights[inner] < LAST_HEIGHT - WANTED_RISE; inner++) {
     const rise = heights[inner + 1] - heights[inner];
     const gap = distances[inner + 1] - distances[inner];
-    if (rise <= LARGEST_RISE || gap <= NARROWEST_GAP * distances[inner + 1]) continue;
-    return onFrom(inner, gap * (rise < Infinity ? Math.max(WANTED_RISE / rise, NARROWEST_GAP) : 0.5));
+    if (gap <= NARROWEST_GAP * distances[inner + 1]) continue;
+    if (rise > LARGEST_RISE)
+      return onFrom(inner, gap * (rise < Infinity ? Math.max(WANTED_RISE / rise, NARROWEST_GAP) : 0.5));
+    const toEnd = HEIGHT_OF_95_PERCENT - heights[inner];
+    if (toEnd > NEAR_END && rise - toEnd > NEAR_END) return onFrom(inner, (gap * toEnd) / rise);
   }
   if (heights[last] >= LAST_HEIGHT - WANTED_RISE || path[last].point[at] === bound) return undefined;
   if (last === 0) {

@@ -7,7 +7,7 @@ import { clamp } from "../../math/elementary.ts";
 import { Random } from "../../math/random.ts";
 import { mean, variance } from "../../math/summary.ts";
 import type { Computation } from "../../steps/computation.ts";
-import { drawScattered } from "../box.ts";
+import { drawScattered, drawUniform } from "../box.ts";
 import type { Outcome, Problem } from "../problem.ts";
 import {
   emptyRound,
@@ -53,6 +53,10 @@ export function differentialEvolution(
   const { strategy, crossover, maxIterations } = settings;
   const dimension = lower.length;
   const size = populationSize(settings, dimension);
+  // `best` collapses on whatever leads early, a fair start point above all, and then creeps. So it begins
+  // evenly spread and without that point, and draws afresh a coordinate that leaves the box.
+  const isGreedy = strategy === "best";
+  const drawMember = isGreedy ? drawUniform : drawScattered;
 
   function memberOtherThan(random: Random, first: number, second: number, third: number): number {
     for (;;) {
@@ -94,9 +98,12 @@ export function differentialEvolution(
         const base =
           strategy === "best" ? state.point[at] : own + pull * (members[guide * dimension + at] - own);
         value = base + weight * (members[plus * dimension + at] - members[minus * dimension + at]);
-        // Halfway to the bound: members can approach it without piling up on it.
-        if (value < lower[at]) value = (own + lower[at]) / 2;
-        if (value > upper[at]) value = (own + upper[at]) / 2;
+        if (value < lower[at] || value > upper[at]) {
+          // Halfway to the bound, members can approach it without piling up on it.
+          value = isGreedy
+            ? lower[at] + (upper[at] - lower[at]) * random.uniform()
+            : (own + clamp(value, lower[at], upper[at])) / 2;
+        }
       }
       points[offset + at] = value;
     }
@@ -128,10 +135,10 @@ export function differentialEvolution(
       const random = new Random(problem.seed, STREAM.evolution, state.iterations, state.cursor);
       const isFirst = state.iterations === 0;
       for (let row = 0; row < round.count; row++) {
-        if (isFirst) drawScattered(problem, random, round.points, row * dimension);
+        if (isFirst) drawMember(problem, random, round.points, row * dimension);
         else writeTrial(state, state.cursor + row, random, round.points, row * dimension);
       }
-      if (isFirst && state.cursor === 0 && problem.start) round.points.set(problem.start);
+      if (isFirst && state.cursor === 0 && problem.start && !isGreedy) round.points.set(problem.start);
       return round;
     },
     tell(state, round, losses) {

@@ -41,7 +41,8 @@ interface SwarmRound extends Round {
 
 /** The largest first velocity, as a share of the box. */
 const FIRST_SPEED = 0.1;
-const STRAIGHT_SHARE = 0.5;
+/** The other moves keep the swarm from flattening onto a line. */
+const STRAIGHT_SHARE = 0.93;
 /** Iterations without gain after which the swarm has settled. */
 const PATIENCE = 30;
 
