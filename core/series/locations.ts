@@ -7,9 +7,10 @@ import { warning } from "../base/notes.ts";
 import { extractCases, extractCounts } from "./extract.ts";
 import { withRole } from "./layout/fields.ts";
 import type { Layout } from "./layout/layout.ts";
-import { openLayout, placeColumns } from "./open.ts";
+import { openLayout, placeColumns, selectRow } from "./open.ts";
 import { groupByLabel } from "./rows/grouping.ts";
-import { filterRows, keepDated, mainPlaceField, type Selection } from "./rows/selection.ts";
+import { mainPlaceField } from "./rows/places.ts";
+import { filterRows, keepDated, type Selection } from "./rows/selection.ts";
 import type { LocationsResult, SeriesResult } from "./types.ts";
 import { chooseColumn } from "./values/choose-column.ts";
 import { countsAcross, countsOfColumn } from "./values/counts.ts";
@@ -24,7 +25,9 @@ function extractorFor(layout: Layout): (selection: Selection) => SeriesResult {
   if (isLineList) return (selection) => extractCases(layout, selection);
   if (table.across) {
     const counts = countsAcross(layout, table.across.cells);
-    return (selection) => extractCounts(layout, selection, counts);
+    const { column } = options;
+    return (selection) =>
+      extractCounts(layout, column === undefined ? selection : selectRow(layout, selection, column), counts);
   }
   const { field, notes } = chooseColumn(layout, options.column);
   const counts = countsOfColumn(layout, field);

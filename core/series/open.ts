@@ -8,15 +8,8 @@ import { type Field, namesOf, withRole } from "./layout/fields.ts";
 import { type Layout, layOut } from "./layout/layout.ts";
 import { notFound } from "./refusals.ts";
 import { rowsLabelled } from "./rows/filters.ts";
-import {
-  filterRows,
-  keepDated,
-  labelFields,
-  placeNames,
-  requireOnePlace,
-  type Selection,
-  selectPlace,
-} from "./rows/selection.ts";
+import { labelFields, placeNames, requireOnePlace, selectPlace } from "./rows/places.ts";
+import { filterRows, keepDated, type Selection } from "./rows/selection.ts";
 import type { ColumnReading, SeriesFile, SeriesResult } from "./types.ts";
 import { chooseColumn, findColumn, mayListCases } from "./values/choose-column.ts";
 import { countsAcross, countsOfColumn } from "./values/counts.ts";
@@ -34,17 +27,20 @@ function unknownLocation(layout: Layout, { rows }: Selection, location: string):
     namesOf(placeColumns(layout)),
     withRole(layout.fields, "label")[0]?.column.labelsIn(rows) ?? [],
   ];
-  return notFound(
+  const error = notFound(
     "unknown-location",
     "place",
     location,
     "location",
     lists.find((list) => list.length > 0) ?? [],
   );
+  const encoding = layout.table.notes.find(({ code }) => code === "encoding-assumed");
+  if (encoding) error.message += ` ${encoding.message}`;
+  return error;
 }
 
 /** Where the dates are the columns, `column` names a row. */
-function selectRow(layout: Layout, selection: Selection, name: string): Selection {
+export function selectRow(layout: Layout, selection: Selection, name: string): Selection {
   const labels = labelFields(layout);
   for (const field of labels) {
     const rows = rowsLabelled(field, name, selection.rows, fold);

@@ -76,11 +76,9 @@ export const HEADING = {
   fresh: anyWord(
     String.raw`new\w* daily weekly nov[oa]s nuev[oa]s nuov[ie] nouve\w+ neue?\w* nieuwe incid\w* inc increase diari[oa]s?`,
   ),
-  /** Numbers that describe a place or a person. */
-  attribute: anyWord(
-    String.raw`pop population populacao poblacion popolazione einwohner\w* bevolkerung latitude longitude`,
-  ),
-  onlyAttribute: onlyWords(`lat lon long lng x y lag`),
+  population: anyWord(String.raw`pop population populacao poblacion popolazione einwohner\w* bevolkerung`),
+  /** Numbers that locate a row in space, or date its release. */
+  coordinate: /^(lat|lon|long|lng|x|y|lag)$|\b(latitude|longitude)\b/,
 
   place: anyWord(`${PLACE_LEVELS.join(" ")} ${ANY_PLACE_WORDS}`),
   onlyPlace: onlyWords(`${PLACE_LEVELS.join(" ")} ${ANY_PLACE_WORDS} ${CODE_WORDS} name nome nom`),

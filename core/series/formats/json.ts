@@ -10,13 +10,15 @@ import type { TextFormat } from "./delimited.ts";
 import { fieldsOf, findRecords, isObject } from "./json-records.ts";
 
 /** Python writes these bare, though JSON forbids it. Strings are matched so as to pass over them. */
-const NOT_FINITE = /"[^"\\]*(?:\\.[^"\\]*)*"|\bNaN\b/g;
+const NOT_FINITE = /"[^"\\]*(?:\\.[^"\\]*)*"|NaN|-?Infinity/g;
 const CURE = "Check its quotes, commas and brackets, and that the download is complete.";
 
 function parseJson(text: string, where: string): unknown {
   try {
     return JSON.parse(
-      text.includes("NaN") ? text.replace(NOT_FINITE, (match) => (match === "NaN" ? "null" : match)) : text,
+      /NaN|Infinity/.test(text)
+        ? text.replace(NOT_FINITE, (match) => (match.startsWith('"') ? match : `"${match}"`))
+        : text,
     );
   } catch {
     throw new InputError("invalid-json", `${where} is not valid JSON. ${CURE}`);

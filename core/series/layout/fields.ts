@@ -64,7 +64,7 @@ function numberedTime(column: Column, words: string, content: CellKind): Role | 
   if (content !== "number") return undefined;
   const isCompact = (text: string): boolean =>
     /^(19|20)\d{6}$/.test(text) && Number.isFinite(parseDateNumber(text));
-  if (column.sample.every(isCompact) && !HEADING.attribute.test(words) && !HEADING.code.test(words))
+  if (column.sample.every(isCompact) && !HEADING.population.test(words) && !HEADING.code.test(words))
     return "date";
   const namesDate = HEADING.calendar.test(words) || HEADING.surelyDate.test(words);
   return namesDate && isMostly(column, (text) => parseDateNumber(text) !== undefined) ? "date" : undefined;
@@ -99,7 +99,7 @@ function roleOfNumbers(column: Column, words: string, agesSideBySide: boolean): 
   )
     return "count";
   if (HEADING.calendar.test(words)) return "calendar";
-  if (HEADING.attribute.test(words) || HEADING.onlyAttribute.test(words)) return "unused";
+  if (HEADING.population.test(words) || HEADING.coordinate.test(words)) return "unused";
   if (HEADING.sex.test(words) || (HEADING.age.test(words) && !agesSideBySide)) return "stratum";
   if (namesCode && HEADING.place.test(words)) return "place";
   return /\b(code|codigo|codice)\b/.test(words) ? "label" : "count";
@@ -122,6 +122,9 @@ export function describeFields(columns: readonly Column[]): Field[] {
   const roleOf = (field: Field): Role => {
     const { column, words, content } = field;
     if (content === "date" || content === "week") return content;
+    // "data" is a date in Italian and Portuguese, but beside written dates it is English.
+    if (content === "number" && words === "data" && fields.some((other) => other.content === "date"))
+      return "count";
     const time = numberedTime(column, words, content);
     if (time) return time;
     if (abbreviated.size >= SET_SIZE && abbreviated.has(field)) return "count";

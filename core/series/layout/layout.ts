@@ -103,14 +103,15 @@ function recoverCounts(fields: Field[], sources: TimeSource[]): void {
   if (sources.some(neverRepeats)) for (const field of doubted) field.role = "count";
 }
 
-/** With as many rows on every date, a table has more likely lost its counts than listed its cases. */
-function confirmLineList({ days, source }: TimeAxis): void {
+/** With as many rows on every date, or with numbers unaccounted for, a table may not be listing cases. */
+function confirmLineList({ days, source }: TimeAxis, fields: Field[]): void {
   const rowsByDay = new Map<number, number>();
   for (const day of days) if (!Number.isNaN(day)) rowsByDay.set(day, (rowsByDay.get(day) ?? 0) + 1);
-  if (new Set(rowsByDay.values()).size !== 1) return;
+  const unaccounted = withRole(fields, "unused").filter(({ words }) => HEADING.population.test(words));
+  if (new Set(rowsByDay.values()).size !== 1 && unaccounted.length === 0) return;
   const cause =
-    "The file has no column of numbers. Add the counts, unless each row is one case, to be counted by its date.";
-  throw choose("no-counts", cause, "column", namesOf(source ? [source] : []));
+    "No column of the file looks like counts. Add one, unless each row is one case, to be counted by its date.";
+  throw choose("no-counts", cause, "column", namesOf([...unaccounted, ...(source ? [source] : [])]));
 }
 
 export function layOut(table: Table, given: SeriesOptions, grid?: KnownGrid): Layout {
@@ -145,7 +146,7 @@ export function layOut(table: Table, given: SeriesOptions, grid?: KnownGrid): La
   const isLineList = countsByDate || (given.column === undefined && looksLikeCases(fields, numbers));
   const source = chooseTimeSource(sources, fields, options, isLineList ? "column" : "dateColumn");
   const axis = axisOfRows(source, sources, options, grid);
-  if (isLineList && !countsByDate && !identifiesCases(fields)) confirmLineList(axis);
+  if (isLineList && !countsByDate && !identifiesCases(fields)) confirmLineList(axis, fields);
   const counts = isLineList ? [] : numbers.filter((field) => !source.fields.includes(field));
   return { table, fields, counts, isLineList, sources, axis, options, grid };
 }

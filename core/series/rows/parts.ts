@@ -9,7 +9,8 @@ import type { Counts } from "../values/counts.ts";
 import { HEADING, placeLevel } from "../vocabulary.ts";
 import { overlappingAges } from "./ages.ts";
 import { collisions, groupByLabel, tellsApart } from "./grouping.ts";
-import { isCode, labelFields, type Selection } from "./selection.ts";
+import { isCode, labelFields } from "./places.ts";
+import type { Selection } from "./selection.ts";
 import { askWhichRows, labelledTotal, type Total, unlabelledTotal } from "./totals.ts";
 
 export interface Parts {

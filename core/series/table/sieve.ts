@@ -1,6 +1,6 @@
 /** Drops, while a large file streams by, the rows that the options rule out. */
 
-import { findNamed, foldLoosely, startsWithDigit } from "../cells/text.ts";
+import { foldLoosely, startsWithDigit, wordsOf } from "../cells/text.ts";
 
 /** Of distinct texts in a column: more than any file has dates or places. */
 const MOST_REMEMBERED = 20_000;
@@ -12,7 +12,9 @@ export type Sieve = (cells: readonly string[]) => boolean;
  * file's dates, places and number style are as plain from the rows kept as from all of them.
  */
 export function makeSieve(wanted: readonly string[], headings: readonly string[]): Sieve | undefined {
-  const namesColumn = wanted.some((text) => findNamed(headings, text, String).length > 0);
+  const namesColumn = wanted.some((text) =>
+    headings.some((heading) => ` ${wordsOf(heading)} `.includes(` ${wordsOf(text)} `)),
+  );
   if (wanted.length === 0 || namesColumn) return undefined;
   const keys = new Set(wanted.map(foldLoosely));
   const wantsCode = [...keys].some(startsWithDigit);

@@ -43,6 +43,18 @@ describe("places", () => {
     expect((await refusal("date,cases\n2024-03-01,4", { location: "Niger" })).code).toBe("unknown-location");
   });
 
+  test("under a stray spelling are flagged, and a neighbour with a longer name is not", async () => {
+    const stray = long("country", {
+      Niger: [5, 2],
+      "Niger (provisional)": [undefined, undefined, 7],
+      Nigeria: B,
+    });
+    expect((await readSeries(stray, { location: "Niger" })).notes).toMatchObject([
+      { code: "similar-place", message: expect.stringContaining("Row 4") },
+    ]);
+    expect((await readSeries(file, { location: "Niger" })).notes).toEqual([]);
+  });
+
   test("are found under a heading in any language, and in merged cells", async () => {
     expect(await readValues(long("maakunta", { Lappi: A, Kainuu: B }), { location: "kainuu" })).toEqual(B);
     const merged =

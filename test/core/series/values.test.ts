@@ -81,7 +81,7 @@ describe("columns", () => {
     },
   );
 
-  test.each(["y", "hospital", "ILI this week", "Cases per day"])(
+  test.each(["y", "data", "hospital", "ILI this week", "Cases per day"])(
     "%s can head counts, even ones like serial dates",
     async (heading) => {
       expect(await readValues(dailyCsv([45_300, 45_200, 45_250], heading))).toEqual([45_300, 45_200, 45_250]);
