@@ -24,6 +24,8 @@ import { roundToDigits } from "./wording.ts";
 const LEAST_WIDTH_FOR_END_LABELS = 460;
 /** A band may stretch the y axis to this many times the span of the other layers. */
 const MOST_STRETCH = 2.5;
+/** A band is shown whole unless cutting it off enlarges the rest by this much. */
+const LEAST_GAIN_FROM_CUTTING = 1.5;
 const PIXELS_PER_Y_TICK = 36;
 /** Room for half a dot at the area's edge. */
 const OVERHANG = 4;
@@ -65,7 +67,7 @@ function yExtentOf(layers: readonly Placed[], spec: LineSpec, axis: Axis): Exten
   const [least, greatest] = extentOf(solid, axis);
   if (axis.log || !axis.zero || !(greatest > 0) || least < 0) return whole;
   const ceiling = Math.max(MOST_STRETCH * greatest, axis.integer ? 10 : 0);
-  return [whole[0], whole[1] > 1.2 * ceiling ? ceiling : whole[1]];
+  return [whole[0], whole[1] > LEAST_GAIN_FROM_CUTTING * ceiling ? ceiling : whole[1]];
 }
 
 /** Those of the named layers that can be named at their ends, in the right margin. */

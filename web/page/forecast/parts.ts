@@ -1,5 +1,7 @@
 /** What stands under the forecast: the series as read, Rt, and the ways to take it away. */
 
+import { LIMITS } from "../../../core/base/limits.ts";
+import type { Note } from "../../../core/base/notes.ts";
 import { reportedLayers } from "../../../core/charts/fan.ts";
 import { forecastSvg } from "../../../core/charts/forecast.ts";
 import { centreOf, rtCaption, rtLines, rtSentence } from "../../../core/charts/rt.ts";
@@ -7,12 +9,19 @@ import { writeDate, writeValue } from "../../../core/charts/wording.ts";
 import type { ForecastResult } from "../../../core/forecast/types.ts";
 import { Chart } from "../../common/chart.ts";
 import { type Child, element } from "../../common/dom.ts";
-import { noteList } from "../../common/notes.ts";
+import { noteList, warningList } from "../../common/notes.ts";
 import { dateColumn, rangeColumns, writeReported } from "../../common/readings.ts";
 import { factList, HOME, headline, wording } from "../context.ts";
 import type { Dataset } from "../data/reading.ts";
 import { copyableCode, downloadButtons } from "../export.ts";
 import { curlCommand, embedCode } from "./snippets.ts";
+
+const TOO_LARGE: Note = {
+  code: "body-too-large",
+  level: "warning",
+  message:
+    "This file is larger than the server takes. Cut it down to the rows that you need before using the code below.",
+};
 
 export function readParts({ series }: Dataset, result: ForecastResult): Child[] {
   const { points, step } = series;
@@ -78,6 +87,7 @@ export function shareParts(
     : `Publish ${source.name} beside your page, then paste in these two lines. Anyone can then read the whole file, so it must hold nothing private.`;
   return [
     downloadButtons("forecast", { csv: toCsv, svg: () => forecastSvg(result) }),
+    source.contents.size > LIMITS.bodyBytes && warningList([TOO_LARGE]),
     element("h3", {}, "On your own site"),
     element("p", { class: "caption" }, hosting),
     ...copyableCode("embed code", embedCode(HOME, source.address ?? encodeURIComponent(source.name), all)),
