@@ -16,9 +16,9 @@ import { finiteOrNull } from "./uncertainty/summary.ts";
 /** For each series and then Rt: the lower ends, the medians and the upper ends along the timeline. */
 export type Bands = Float64Array[][];
 
-export function listed(values: ArrayLike<number>): Values {
+export function listed(values: Float64Array | readonly number[]): Values {
   const list: Values = [];
-  for (let at = 0; at < values.length; at++) list.push(finiteOrNull(values[at]));
+  for (const value of values) list.push(finiteOrNull(value));
   return list;
 }
 

@@ -229,6 +229,6 @@ export function buildObjective(setup: Setup, prepared: Prepared): Objective {
 /** The values of a batch function at one point. */
 export function evaluateAt(batch: BatchFunction, point: readonly number[]): Float64Array {
   const values = new Float64Array(batch.width);
-  batch.evaluate(new Float64Array(point), 1, values);
+  batch.evaluate(Float64Array.of(...point), 1, values);
   return values;
 }

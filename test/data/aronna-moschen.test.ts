@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { calibrate, exampleInput } from "../support/calibration.ts";
 import { expectClose } from "../support/close.ts";
-import { readDataFile, readReference } from "../support/reference.ts";
+import { IN_FULL, readDataFile, readReference } from "../support/reference.ts";
 import { noteCodes } from "../support/tasks.ts";
 
 const reference = readReference("aronna-moschen");
@@ -94,7 +94,10 @@ test("standard errors, correlations, residual tests and Rt at the authors' value
 });
 
 test("the bootstrap's intervals of alpha and Rt", async () => {
-  const { bootstrap } = exampleInput("aronna-moschen-bootstrap");
+  const bootstrap = {
+    ...exampleInput("aronna-moschen-bootstrap").bootstrap,
+    ...(!IN_FULL && { restarts: 0 }),
+  };
   const { intervals, rt, draws } = await calibrate({ ...fromLoggedState, bootstrap }, file);
   const expected = reference.bootstrap;
   const { medianAbs, endsAbs } = expected.toleranceAlphaAt500;

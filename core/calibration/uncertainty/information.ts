@@ -91,9 +91,9 @@ function slopes(
   });
 }
 
-function dot(first: Float32Array, second: Float32Array): number {
+function dot(first: Float32Array, second: Float32Array, length: number): number {
   let total = 0;
-  for (let at = 0; at < first.length; at++) total += first[at] * second[at];
+  for (let at = 0; at < length; at++) total += first[at] * second[at];
   return total;
 }
 
@@ -166,7 +166,7 @@ export function fisherInformation(
   );
   return sequence(columns, (slope) => {
     const products = inChunks(count, WORK_PER_PRODUCT * count * predictions.width, (rows) =>
-      rows.map((row) => slope.slice(0, row + 1).map((other) => dot(slope[row], other))),
+      rows.map((row) => slope.slice(0, row + 1).map((other) => dot(slope[row], other, predictions.width))),
     );
     const nothing = {
       standardErrors: [],

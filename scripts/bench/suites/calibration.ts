@@ -43,7 +43,8 @@ async function measure(
     >[0]);
   };
   const milliseconds = await cpuMilliseconds(calibrate, {
-    warmUp: 5 * SEEDS, rounds: 5,
+    warmUp: 5 * SEEDS,
+    rounds: 5,
     callsPerRound: SEEDS,
   });
   const [objective, evaluations] = (["objective", "evaluations"] as const).map((field) =>
@@ -91,8 +92,15 @@ async function ceAbc(): Promise<void> {
 
 async function quarantine(): Promise<void> {
   const fit = { beta: [0, 1e-6], omega: [0, 0.025], d0: [0, 0.025], E0: [0, 1e4] };
+  const method = {
+    name: "differential-evolution",
+    strategy: "best",
+    population: 80,
+    mutation: 0.6,
+    crossover: 0.95,
+  };
   const window = { start: "2020-03-10", to: "2020-09-28", totals: true, horizon: 0 };
-  const fields = { model: "seirpd-q", ...window, fit, loss: { name: "squares", mean: true }, method: "differential-evolution" };
+  const fields = { model: "seirpd-q", ...window, fit, loss: { name: "squares", mean: true }, method };
   const { ours, result } = await measure(fields, "rio-state-2020.csv");
   const input = {
     name: "quarantine",

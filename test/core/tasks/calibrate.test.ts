@@ -115,6 +115,37 @@ test.each([
   expectClose(simulated.outputs.cases.at(-1), outputs.cases.at(-1), 1e-9);
 });
 
+test("a forged checkpoint cannot make a loop run for ever", () => {
+  const fields = { ...input, method: { name: "abc", samples: 60 }, horizon: 2 };
+  const pathsIn = (value, path = []) => {
+    if (typeof value !== "object" || value === null) return [];
+    const keys = ArrayBuffer.isView(value)
+      ? []
+      : Object.keys(value).slice(0, Array.isArray(value) ? 1 : undefined);
+    return keys.flatMap((key) => [[...path, key], ...pathsIn(value[key], [...path, key])]);
+  };
+  const tried = new Set();
+  const execution = Execution.start(calibrateTask, fields);
+  while (!execution.advance(1)) {
+    if (execution.progress().stage === "abc") continue;
+    for (const path of pathsIn(decodeCheckpoint(execution.checkpoint()).state)) {
+      if (tried.has(path.join())) continue;
+      tried.add(path.join());
+      for (const forgery of [{ length: 1e15 }, [], -1e15]) {
+        const saved = decodeCheckpoint(execution.checkpoint());
+        path.slice(0, -1).reduce((value, key) => value[key], saved.state)[path.at(-1)] = forgery;
+        try {
+          const resumed = Execution.resume(calibrateTask, saved);
+          if (resumed.advance(100 * REQUEST_WORK)) resumed.result();
+        } catch (error) {
+          expect(error).toBeInstanceOf(InputError);
+        }
+      }
+    }
+  }
+  expect(tried.size).toBeGreaterThan(40);
+});
+
 test("the CSV has the fitted curve and the projection on their dates", async () => {
   const result = await calibrate({ ...input, levels: [0.9, 0.1] });
   const rows = render("calibrate", result, { format: "csv" }).trim().split("\n");
