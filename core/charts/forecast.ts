@@ -24,7 +24,7 @@ export function forecastsSvg(results: readonly ShownForecast[]): string {
   const panels = shown.map((result) => {
     const { layers, references } = fanLines(result);
     return {
-      title: `${result.location ?? ""}${hasWarnings(result) ? " *" : ""}`,
+      title: `${hasWarnings(result) ? "* " : ""}${result.location ?? ""}`,
       plot: linePlot({
         layers: layers.map((layer) => ({ ...layer, label: undefined })),
         y: { integer: true },

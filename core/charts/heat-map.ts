@@ -37,13 +37,21 @@ const LONGEST_NAME = 110;
 const LEAST_WRITTEN_WIDTH = 44;
 const TALLEST_ROW = 56;
 
-function fillWithShade(data: string, ramp: Ramp, shade: number): string {
+function channelsOf(ramp: Ramp, shade: number): number[] {
   const position = (shade / (SHADES - 1)) * (ramp.length - 1);
   const index = Math.min(Math.floor(position), ramp.length - 2);
-  const channels = ramp[index].map((from, channel) =>
+  return ramp[index].map((from, channel) =>
     Math.round(from + (position - index) * (ramp[index + 1][channel] - from)),
   );
-  return `<path d="${data}" fill="rgb(${channels})" shape-rendering="crispEdges"/>`;
+}
+
+function fillWithShade(data: string, ramp: Ramp, shade: number): string {
+  return `<path d="${data}" fill="rgb(${channelsOf(ramp, shade)})" shape-rendering="crispEdges"/>`;
+}
+
+/** Black or white, by the ground's luma (ITU-R BT.601). */
+function legibleOn([red, green, blue]: readonly number[]): string {
+  return 0.299 * red + 0.587 * green + 0.114 * blue > 120 ? "#000" : "#fff";
 }
 
 /** Where a value lies among the cells' centres, as a fractional index; NaN outside the grid. */
@@ -104,13 +112,21 @@ function drawOptimum({ optimum, x, y }: HeatMapSpec, frame: Frame): string {
 }
 
 /** In a table of named rows, each cell that has the room shows its value. */
-function drawCellValues({ cells }: HeatMapSpec, { x, y }: Frame, wording: Wording): string {
+function drawCellValues(
+  { cells }: HeatMapSpec,
+  { x, y }: Frame,
+  groundOf: (value: number) => number[],
+  wording: Wording,
+): string {
   const [width, height] = [x(1) - x(0), Math.abs(y(1) - y(0))];
   if (width < LEAST_WRITTEN_WIDTH || height < LINE_HEIGHT) return "";
   const write = (value: unknown, row: number, column: number): string => {
     if (!isDrawable(value)) return "";
     const label = shorten(writeValue(Math.round(1000 * value) / 1000, wording), width);
-    return text(label, x(column), y(row) + BASELINE, { anchor: "middle", paint: "ink", halo: true });
+    return text(label, x(column), y(row) + BASELINE, {
+      anchor: "middle",
+      fixedColour: legibleOn(groundOf(value)),
+    });
   };
   return cells
     .flatMap((values, row) => Array.from(values, (value, column) => write(value, row, column)))
@@ -129,7 +145,8 @@ function drawHeatMap(spec: HeatMapSpec, box: Box, wording: Wording): string {
   const extent: Extent = isDiverging ? [-reach, reach] : [isLog ? leastPositive : low, high];
   const keyWidth = Math.min(KEY_WIDTH, box.width);
   const ruler = horizontalRuler(extent, { log: isLog }, keyWidth, wording);
-  const shadeOf = scaleOf(ruler, 0, SHADES - 1);
+  const scale = scaleOf(ruler, 0, SHADES - 1);
+  const shadeOf = (value: unknown): number => Math.round(scale(isLog && value === 0 ? leastPositive : value));
 
   const head = KEY_HEIGHT + (spec.y.label ? LINE_HEIGHT + BASELINE : 0);
   const height = Math.max(box.height - head - footFor(spec.x.label ? 2 : 1), LINE_HEIGHT);
@@ -154,8 +171,7 @@ function drawHeatMap(spec: HeatMapSpec, box: Box, wording: Wording): string {
   const [cellWidth, cellHeight] = [area.width / columns, height / rows];
   for (let row = 0; row < rows; row++) {
     for (let column = 0; column < columns; column++) {
-      const value = spec.cells[row]?.[column];
-      const shade = Math.round(shadeOf(isLog && value === 0 ? leastPositive : value));
+      const shade = shadeOf(spec.cells[row]?.[column]);
       if (Number.isNaN(shade)) continue;
       byShade[shade] += rectangle(
         frame.x(column - 0.5),
@@ -175,7 +191,7 @@ function drawHeatMap(spec: HeatMapSpec, box: Box, wording: Wording): string {
     drawColourKey(ruler, ramp, keyLabel, { ...box, left: box.left + box.width - keyWidth, width: keyWidth }),
     spec.y.label ? text(shorten(spec.y.label, box.width), box.left, area.top - 8, { paint: "ink" }) : "",
     ...byShade.map((data, shade) => data && fillWithShade(data, ramp, shade)),
-    isNamed ? drawCellValues(spec, frame, wording) : "",
+    isNamed ? drawCellValues(spec, frame, (value) => channelsOf(ramp, shadeOf(value)), wording) : "",
     drawYLabels(yTicks, frame),
     drawXAxis(xTicks, frame, box, spec.x.label),
     drawOptimum(spec, frame),

@@ -129,5 +129,6 @@ export function drawMarkers(markers: readonly Marker[], { area, x }: Frame, box:
     lines += segment(at, area.top - (label || before ? LINE_HEIGHT - 2 : 0), at, area.top + area.height);
     names += name(before, at, false, false) + name(label, at, true, !before);
   }
-  return path(lines, { stroke: "muted", dashed: true }) + names;
+  // The line beneath keeps the dashes visible over bars.
+  return path(lines, { stroke: "paper" }) + path(lines, { stroke: "muted", dashed: true }) + names;
 }

@@ -70,7 +70,7 @@ function trace(run: readonly Mark[], which: number): string {
 function drawLine({ colour, dashed, faint }: Placed<LineLayer>, runs: Mark[][], area: Frame["area"]): string {
   const isDense = runs.reduce((count, run) => count + run.length, 0) > area.width;
   const width = faint ? 1 : isDense ? 1.3 : 2;
-  const style = { stroke: colour, opacity: faint ? 0.4 : undefined };
+  const style = { stroke: colour, opacity: faint ? 0.55 : undefined };
   const strokes = runs.map((run) => (run.length > 1 ? `M${trace(run, 1)}` : ""));
   const loners = runs.map((run) => (run.length > 1 ? "" : dot(run[0][0], run[0][1])));
   return (

@@ -104,17 +104,19 @@ export interface TextStyle {
   bold?: boolean;
   /** Keeps the text legible over marks. */
   halo?: boolean;
+  /** A colour in place of `paint`, for text on a ground that is the same in light and dark. */
+  fixedColour?: string;
 }
 
 /** `y` is the baseline. */
 export function text(content: string, x: number, y: number, style: TextStyle = {}): string {
-  const { paint = "muted", anchor = "start", size, bold, halo } = style;
+  const { paint = "muted", anchor = "start", size, bold, halo, fixedColour } = style;
   const extras = [
     anchor === "start" ? "" : ` text-anchor="${anchor}"`,
     size ? ` font-size="${size}"` : "",
     bold ? ' font-weight="600"' : "",
     halo ? ' stroke-width="3" stroke-linejoin="round" paint-order="stroke"' : "",
   ];
-  const colours = paints(paint, halo ? "paper" : undefined);
+  const colours = fixedColour ? `fill="${fixedColour}"` : paints(paint, halo ? "paper" : undefined);
   return `<text x="${pixel(x)}" y="${pixel(y)}" ${colours}${extras.join("")}>${escapeText(content)}</text>`;
 }

@@ -97,7 +97,7 @@ test("a chart of many places stars those with warnings", () => {
   const notes = [warning("few-cases", "Counts are small.")];
   const svg = charts.forecastsSvg([forecast({ location: "North" }), forecast({ location: "South", notes })]);
   expectSoundSvg(svg);
-  expect(wordsOf(svg)).toEqual(expect.arrayContaining(["North", "South *"]));
+  expect(wordsOf(svg)).toEqual(expect.arrayContaining(["North", "* South"]));
 });
 
 describe("Rt", () => {

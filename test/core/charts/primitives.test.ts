@@ -117,6 +117,26 @@ test("a heat map marks the optimum in its cell, with the first row at the bottom
   expect(rowLabel("1")).toBeGreaterThan(rowLabel("3"));
 });
 
+test("a table of correlations writes each value legibly on its cell", () => {
+  const axis = { values: ["beta", "gamma"] };
+  const svg = draw(
+    charts.heatMap({
+      x: axis,
+      y: axis,
+      cells: [
+        [1, 0.123],
+        [null, 1],
+      ],
+      scale: "diverging",
+    }),
+  );
+  expect(svg.match(/fill="#(fff|000)"[^>]*>[^<]+/g).map((cell) => cell.replace(/ .*>/, " "))).toEqual([
+    'fill="#fff" 1',
+    'fill="#000" 0.123',
+    'fill="#fff" 1',
+  ]);
+});
+
 test("wrapped lines fit and lose no word", () => {
   const sentence = "The last three days look incomplete, so the forecast may be too low.";
   const lines = wrap(sentence, 150, 12, 8);
