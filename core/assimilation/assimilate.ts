@@ -34,6 +34,7 @@ export interface AssimilationState {
 }
 
 const CALIBRATION_SHARE = 0.3;
+const RESULT_WORK_PER_VALUE = 0.35;
 
 function checkHistory(design: Design): void {
   const most = Math.floor(LIMITS.resultValues / 2 / bandOffset(design, 1, 0));
@@ -105,7 +106,11 @@ export function assimilate(input: AssimilationInput): Computation<AssimilationRe
       state.forecast = startForecast(design, filter);
       if (budget.exhausted && ahead > 0) return false;
     }
-    return advanceForecast(design, dynamics, filter, state.forecast, budget);
+    if (!advanceForecast(design, dynamics, filter, state.forecast, budget)) return false;
+    // Writing out a long history is a request's work in itself, so it waits for the next if this one is far spent.
+    return (
+      budget.spent === 0 || budget.spent + RESULT_WORK_PER_VALUE * filter.history.length <= budget.allowed
+    );
   }
 
   function progress(state: AssimilationState): Progress {

@@ -110,7 +110,7 @@ export function findStructure(model: Model, { series, origin }: Timeline): Struc
   ]);
   const stateCount = model.states.length;
   const width = stateCount + series.length;
-  const parameters = withEachChanged(model.values, (value) => value * NUDGE);
+  const parameters = withEachChanged(model.values, (value) => value * NUDGE || TRACE);
   const count = model.values.length + 1;
   const starts = solver.solve({ count, parameters, times: [origin] });
   if (starts.failures[0] !== Failure.none) throw failureError(starts.failures[0]);

@@ -3,12 +3,23 @@
 import { type Note, note, warning } from "../../base/notes.ts";
 import { formatNumber } from "../../base/tables.ts";
 import { maximum } from "../../math/summary.ts";
+import type { Onset } from "../../methods/onset.ts";
 import type { Model } from "../../models/types.ts";
 import type { OnsetInput, OnsetResult } from "./schemas.ts";
 
 const FEWEST_CASES = 50;
 /** The largest error that passes without a warning, as a share of the last total. */
 const TOLERATED_ERROR = 0.15;
+
+/** How far freeing the offset may move the growth rate, as a share of it, without a warning. */
+const TOLERATED_SHIFT = 0.1;
+
+/** A total that leaves out the cases before its first date is not an exponential less one. */
+export function offsetNotes(held: Onset, freed: Onset | undefined): Note[] {
+  if (!freed || Math.abs(freed.growthRate / held.growthRate - 1) <= TOLERATED_SHIFT) return [];
+  const message = `The growth rate depends on the offset: fitting that too gives ${formatNumber(freed.growthRate)} a day, not ${formatNumber(held.growthRate)}. If the data begin after the outbreak did, set offset to fit.`;
+  return [warning("offset-matters", message)];
+}
 
 export function onsetNotes(
   input: OnsetInput,

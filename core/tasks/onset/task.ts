@@ -3,7 +3,7 @@ import { onsetParameters, onsetReceivers } from "../../calibration/initial/onset
 import { runningTotals } from "../../calibration/observations.ts";
 import { exp } from "../../math/elementary.ts";
 import { normalQuantile } from "../../math/special.ts";
-import { fitOnset, growthRateError, onsetWindow, onsetWork } from "../../methods/onset.ts";
+import { fitOnset, growthRateError, onsetWindow, onsetWork, tryOnset } from "../../methods/onset.ts";
 import { resolveModel } from "../../models/index.ts";
 import { dayFromIso, daysPerStep, isoFromDay } from "../../series/calendar.ts";
 import { dayAt, toRegular } from "../../series/regular.ts";
@@ -12,7 +12,7 @@ import { initialState } from "../../solver/index.ts";
 import { once } from "../../steps/combinators.ts";
 import { defineTask } from "../engine/contract.ts";
 import { readSeriesFields } from "../series/file.ts";
-import { onsetNotes } from "./notes.ts";
+import { offsetNotes, onsetNotes } from "./notes.ts";
 import { type OnsetInput, type OnsetResult, onsetInput, onsetOutput } from "./schemas.ts";
 import { onsetViews } from "./views.ts";
 
@@ -56,7 +56,8 @@ function describeOnset(input: OnsetInput, regular: RegularSeries, totals: Float6
     initialTime: initial.time,
     initialState: byName(model.states, initial.states),
   };
-  return { ...result, notes: onsetNotes(input, model, result) };
+  const freed = input.offset === "fit" ? undefined : tryOnset(times, totals, "fit");
+  return { ...result, notes: [...offsetNotes(onset, freed), ...onsetNotes(input, model, result)] };
 }
 
 export const onsetTask = defineTask({
@@ -78,7 +79,9 @@ export const onsetTask = defineTask({
       0,
       input.days === undefined ? onsetWindow(all, spacing) : Math.floor(input.days / spacing) + 1,
     );
-    return once("onset", MODEL_WORK + onsetWork(totals.length), () => describeOnset(input, regular, totals));
+    return once("onset", MODEL_WORK + 2 * onsetWork(totals.length), () =>
+      describeOnset(input, regular, totals),
+    );
   },
   views: onsetViews,
 });

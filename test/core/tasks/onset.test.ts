@@ -40,6 +40,12 @@ test("warns of few cases, and of growth that is not exponential", async () => {
   expect(noteCodes(await runTask(onsetTask, { series: burst, days: 15 }))).toContain("not-exponential");
 });
 
+test("data that begin late need a fitted offset, and a note says so", async () => {
+  const series = exponential(30).slice(18);
+  expect(noteCodes(await runTask(onsetTask, { series }))).toContain("offset-matters");
+  expectClose((await runTask(onsetTask, { series, offset: "fit" })).growthRate, 0.2, 1e-6);
+});
+
 test("refuses a series without cases", async () => {
   await expect(runTask(onsetTask, { series: pointsOf([0, 0, 0, 0, 0]) })).rejects.toThrow(
     /No rising exponential/,
