@@ -117,6 +117,8 @@ export function runSearch<State extends Standing, Asked extends Round = Round>(
   function advance(loop: LoopState<State>, budget: Budget): void {
     const round = search.ask(loop.search);
     const { batch, count, points } = round;
+    // Only a forged state asks for less, and its work would count as NaN, which never ends a step.
+    if (!(count >= 1)) throw new RangeError("A round has no points.");
     const dimension = points.length / count;
     const values = new Float64Array(count * batch.width);
     if (loop.partial) values.set(loop.partial);

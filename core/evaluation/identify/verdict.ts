@@ -75,7 +75,7 @@ function exactNote({ change }: TradeOff): Note {
   const changes = Object.entries(change).map(
     ([name, size]) => `${name} ${size > 0 ? "+" : ""}${formatNumber(size)}`,
   );
-  const message = `${listNames(Object.keys(change))} trade off: the changes ${changes.join(", ")} together leave the outputs as they are, so not even perfect data could part them. Hold one at a value from elsewhere, or observe another series.`;
+  const message = `${listNames(Object.keys(change))} trade off: the changes ${changes.join(", ")} together leave the outputs the same to seven digits, so no data could part them. Hold one at a value from elsewhere, or observe another series.`;
   return warning("not-identified", message);
 }
 

@@ -81,11 +81,11 @@ export function effectOf(factors: readonly Factor[], baseline: Refit, runs: read
 
 /** The largest moves, in words; empty when none is large. */
 function largeMoves(moves: Record<string, Spread>): string {
+  const sizeOf = ({ change, lowest, highest }: Spread): number =>
+    change ?? ((highest - lowest) / Math.max(Math.abs(lowest), Math.abs(highest)) || 0);
   const large = Object.entries(moves)
-    .filter(([, { change, lowest, highest }]) => (change === null ? highest > lowest : change > LARGE_CHANGE))
-    .sort(
-      ([, first], [, second]) => (second.change ?? Number.MAX_VALUE) - (first.change ?? Number.MAX_VALUE),
-    );
+    .filter(([, spread]) => sizeOf(spread) > LARGE_CHANGE)
+    .sort(([, first], [, second]) => sizeOf(second) - sizeOf(first));
   const listed = large
     .slice(0, MOST_LISTED)
     .map(([name, { lowest, highest }]) => `${name} from ${formatNumber(lowest)} to ${formatNumber(highest)}`);

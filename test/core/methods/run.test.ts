@@ -81,3 +81,51 @@ test.each([
   expect(() => runMethod(problem, method, restarts)).toThrow(InputError);
   expect(() => runMethod(problem, method, restarts)).toThrow(message);
 });
+
+/** The object and key of every number in a state, but for a long list's later ones. */
+function numbersIn(node) {
+  return Object.entries(node)
+    .slice(0, Array.isArray(node) || ArrayBuffer.isView(node) ? 1 : undefined)
+    .flatMap(([key, value]) => {
+      if (typeof value === "number") return [[node, key]];
+      return typeof value === "object" && value !== null ? numbersIn(value) : [];
+    });
+}
+
+test.each(methods)("$name does a bounded step from a state that was tampered with", (method) => {
+  const { loss, residuals, logLikelihood } = problem;
+  let calls = 0;
+  let points = 0;
+  const counted = (batch) => ({
+    ...batch,
+    evaluate(rows, count, values) {
+      points += count || 0;
+      if (++calls > 5000) throw new Error("The step does not end.");
+      return batch.evaluate(rows, count, values);
+    },
+  });
+  const watched = {
+    loss: counted(loss),
+    residuals: counted(residuals),
+    logLikelihood: counted(logLikelihood),
+  };
+  const computation = runMethod({ ...problem, ...watched }, method);
+  const honest = computation.start();
+  computation.step(honest, new Budget(150));
+  // A half-done round would refuse most changes by its length alone.
+  delete honest.partial;
+  for (let slot = 0; slot < numbersIn(honest).length; slot++) {
+    for (const value of [NaN, -1e9, 1e9, 0.5]) {
+      const state = structuredClone(honest);
+      const [owner, key] = numbersIn(state)[slot];
+      owner[key] = value;
+      [calls, points] = [0, 0];
+      try {
+        computation.step(state, new Budget(300));
+      } catch {
+        // The engine turns any failure on a posted state into a refusal.
+      }
+      expect(Math.max(calls, points), `${key} = ${value}`).toBeLessThan(400);
+    }
+  }
+});
