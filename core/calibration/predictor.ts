@@ -23,16 +23,28 @@ const WORK_PER_OBSERVATION = 0.004;
 /** Shared by all predictors, since a solution is read before the next is made. */
 let scratch = new Float64Array(0);
 
-/** The solver's times: each observation's, and the one at which its step of new counts opens. */
-function solverTimes(targets: readonly Observed[]): Float64Array {
-  const times = new Set<number>();
-  for (const { series, times: own } of targets) {
-    for (const time of own) {
-      if (series.kind === "new") times.add(time - series.spacing);
-      times.add(time);
+/** The solver's times, which are whole days: each observation's, and the one at which its step of new counts opens. */
+function solverTimes(targets: readonly Observed[]): {
+  times: Float64Array;
+  positionOf(time: number): number;
+} {
+  const first = Math.min(...targets.map(({ series, times }) => times[0] - series.spacing));
+  const last = Math.max(...targets.map(({ times }) => times[times.length - 1]));
+  const isNeeded = new Uint8Array(last - first + 1);
+  for (const { series, times } of targets) {
+    const opening = series.kind === "new" ? series.spacing : 0;
+    for (let at = 0; at < times.length; at++) {
+      isNeeded[times[at] - first] = 1;
+      isNeeded[times[at] - opening - first] = 1;
     }
   }
-  return new Float64Array([...times]).sort();
+  const positions = new Int32Array(isNeeded.length);
+  const times: number[] = [];
+  for (let day = 0; day < isNeeded.length; day++) {
+    positions[day] = times.length;
+    if (isNeeded[day]) times.push(first + day);
+  }
+  return { times: new Float64Array(times), positionOf: (time) => positions[time - first] };
 }
 
 /** Each observation is the sum of the solver's values from its first to its last; a total adds to the one before. */
@@ -71,9 +83,7 @@ export function createPredictor(
   targets: readonly Observed[],
   request: SolverRequest,
 ): Predictor {
-  const times = solverTimes(targets);
-  const positions = new Map(Array.from(times, (time, position) => [time, position]));
-  const positionOf = (time: number): number => positions.get(time) as number;
+  const { times, positionOf } = solverTimes(targets);
   const quantities = targets.map(({ series }) => ({ output: series.name }));
   const solver = createSolver(model, quantities, request);
 

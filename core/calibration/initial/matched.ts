@@ -47,7 +47,7 @@ function matchSeries(
   const wanted = Number.isNaN(atStart) ? (values.find(Number.isFinite) ?? 0) : atStart;
   // New counts are compared over the step that follows the day.
   const lead = series.kind === "new" ? series.spacing : 0;
-  const times = Float64Array.from({ length: days + 1 }, (_, day) => day + lead);
+  const times = new Float64Array(days + 1).map((_, day) => day + lead);
   const predictor = createPredictor(setup.model, [{ series, times, base: 0 }], setup.input.solver);
   const curve = new Float64Array(times.length);
   const solution = predictor.solve(setup.model.values, 1);

@@ -54,7 +54,7 @@ export function march<Seen>(
   const rt = withRt ? reproductionQuantity(model) : undefined;
   const watched = [...setup.series.map(({ name }) => ({ output: name })), ...(rt ? [rt] : [])];
   const quantities = [...watched, ...stateQuantities(model)];
-  const solver = createSolver(model, quantities, setup.input.solver);
+  const solver = createSolver(model, quantities, setup.input.solver ?? spread.solver);
   const workPerDate = rows * (solver.workEach(100 * spacing, 100) / 100 + 0.01 * watched.length);
   // A row cannot be carried on from a time before its start, so the first block runs well past the estimate's.
   const started = model.declaration.startTime

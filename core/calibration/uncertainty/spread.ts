@@ -3,6 +3,7 @@
 import { exp, log1p } from "../../math/elementary.ts";
 import { Random } from "../../math/random.ts";
 import { finiteQuantiles } from "../../math/sample-quantiles.ts";
+import type { SolverRequest } from "../../solver/settings.ts";
 import type { Objective } from "../objective.ts";
 import { STREAM } from "../streams.ts";
 import { HALF_WIDTH } from "./identification.ts";
@@ -14,6 +15,8 @@ export interface Spread {
   parameters: Float64Array;
   rows: number;
   members: number;
+  /** The solver's setting, unless the caller chose one. */
+  solver?: SolverRequest;
   bandWork: number;
   /** The 2.5%, 50% and 97.5% points of a quantity, from its value in each row. */
   band(values: Float64Array): number[];
@@ -23,6 +26,8 @@ export interface Spread {
 
 /** Enough to place a 2.5% quantile within a tenth of the band, and few enough for a checkpoint. */
 const MEMBERS = 400;
+/** Far finer than the sampling error of those quantiles. */
+const SAMPLE_TOLERANCE = 1e-5;
 export const WORK_PER_SORTED = 0.015;
 
 export function spreadOfDraws({ parameterRows }: Objective, { rows: all, width }: Draws): Spread {
@@ -38,6 +43,7 @@ export function spreadOfDraws({ parameterRows }: Objective, { rows: all, width }
     parameters: parameterRows(points, rows, width),
     rows,
     members,
+    solver: { tolerance: SAMPLE_TOLERANCE },
     bandWork: WORK_PER_SORTED * rows,
     band: (values) => finiteQuantiles(values, INTERVAL_LEVELS),
     expand(values) {

@@ -40,8 +40,9 @@ export function finiteOrNull(value: number): number | null {
 
 function matrixOf(count: number, entry: (row: number, column: number) => number): (number | null)[][] {
   const indices = Array.from({ length: count }, (_, at) => at);
+  const below = indices.map((row) => indices.slice(0, row).map((column) => finiteOrNull(entry(row, column))));
   return indices.map((row) =>
-    indices.map((column) => (row === column ? 1 : finiteOrNull(entry(row, column)))),
+    indices.map((column) => (row === column ? 1 : below[Math.max(row, column)][Math.min(row, column)])),
   );
 }
 
@@ -63,8 +64,10 @@ export function summariseDraws(draws: Record<string, number[]>): ParameterSummar
   const names = Object.keys(draws);
   const columns = Object.values(draws);
   const centred = columns.map((column) => {
-    const centre = mean(column);
-    return new Float64Array(column).map((value) => value - centre);
+    const values = new Float64Array(column);
+    const centre = mean(values);
+    for (let at = 0; at < values.length; at++) values[at] -= centre;
+    return values;
   });
   const product = (first: number, second: number): number => {
     const [left, right] = [centred[first], centred[second]];

@@ -31,6 +31,7 @@ function exampleInput(name: string): Fields {
 async function measure(
   fields: Fields,
   fileName: string,
+  warmUpRounds = 8,
 ): Promise<{ ours: Measured; result: CalibrationResult }> {
   const file = readFileSync(publicDataPath("data", fileName));
   const input = (await resolveInput(calibrateTask, { fields, file })).fields;
@@ -43,7 +44,7 @@ async function measure(
     >[0]);
   };
   const milliseconds = await cpuMilliseconds(calibrate, {
-    warmUp: 5 * SEEDS,
+    warmUp: warmUpRounds * SEEDS,
     rounds: 5,
     callsPerRound: SEEDS,
   });
@@ -115,14 +116,23 @@ async function quarantine(): Promise<void> {
 }
 
 async function school(): Promise<void> {
-  const { ours, result } = await measure(exampleInput("boarding-school"), "boarding-school-1978.csv");
-  const input = {
-    name: "school",
-    compiled: false,
-    data: trainingRows(result).flat(),
-    bounds: Object.values(result.bounds),
-  };
-  compare("Boarding school by DE, declared model", ours, "SciPy's defaults", input);
+  // SciPy's defaults stop at a spread of 1% and then polish; ours run on to a millionth.
+  const likePeer = [{ name: "differential-evolution", tolerance: 0.01 }, "least-squares"];
+  const methods = { "our defaults": "differential-evolution", "stopped and polished as the peer": likePeer };
+  for (const [label, method] of Object.entries(methods)) {
+    const { ours, result } = await measure(
+      { ...exampleInput("boarding-school"), method },
+      "boarding-school-1978.csv",
+      40,
+    );
+    const input = {
+      name: "school",
+      compiled: false,
+      data: trainingRows(result).flat(),
+      bounds: Object.values(result.bounds),
+    };
+    compare(`Boarding school by DE, ${label}`, ours, "SciPy's defaults", input);
+  }
 }
 
 await ceAbc();
