@@ -23,7 +23,7 @@ import { SamplePaths } from "./paths/sample-paths.ts";
 import { type ForecastSettings, type Place, periodsAsked } from "./request.ts";
 import { DEFAULT_RT_LEVELS, DEFAULT_RT_PRIOR, estimateRt } from "./rt/cori.ts";
 import { type SerialInterval, serialIntervalNotes } from "./rt/serial-interval.ts";
-import { rtSeriesOf } from "./rt/series.ts";
+import { earlyWindowNotes, rtSeriesOf } from "./rt/series.ts";
 import type { ForecastResult, RtSeries } from "./types.ts";
 
 /** Enough to show the present wave beside the forecast. */
@@ -129,6 +129,7 @@ export function forecastPlace(
       reader.answers(periods, settings.threshold),
       ({ forecast, ...answers }): ForecastResult => {
         const baseline = baselineOf(history, periods, levels, seed, population);
+        const rt = recentRt(history, serialInterval);
         const wholeWeeks = periods.length === 1 ? periods.ends.filter((end) => end % WEEK === 0) : [];
         return {
           step: series.step,
@@ -139,7 +140,7 @@ export function forecastPlace(
           forecast,
           baseline: forecast.map(({ date }, index) => ({ date, ...baseline[index] })),
           ...(wholeWeeks.length > 0 && { weeks: wholeWeeks.map((end) => reader.point(WEEK, end)) }),
-          rt: recentRt(history, serialInterval),
+          rt,
           ...findings,
           ...answers,
           ...(completeness && { completeness: completeness.slice(0, history.series.values.length) }),
@@ -147,6 +148,7 @@ export function forecastPlace(
             ...caveatsOf(series, history, periods, population),
             ...capNotes(paths, periods),
             ...notes,
+            ...earlyWindowNotes(rt.estimates),
             ...serialIntervalNotes(serialInterval),
           ],
         };

@@ -24,13 +24,15 @@ export interface RtEstimate {
   quantiles: number[];
   cases: number;
   fewCases: boolean;
+  /** Too high, because the series opens amid cases and those before it are not known. */
+  early: boolean;
 }
 
 export interface RtSeries {
   levels: number[];
   /** In days. */
   serialInterval: { mean: number; sd: number; assumed: boolean };
-  /** Oldest first. A window with no data, or with no earlier cases to cause its own, is left out. */
+  /** Oldest first. A window with half its data missing, or with no earlier cases to cause its own, is left out. */
   estimates: RtEstimate[];
 }
 

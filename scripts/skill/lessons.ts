@@ -42,7 +42,7 @@ const EARLIER_WEIGHT = 2;
 /** Nobody forecasts a month with fewer cases. */
 const FEWEST_CASES = 8;
 /** This share of origins is seen again with its history cut to between these many weeks, to teach short series. */
-const SHORTENED = { share: 0.4, fewestWeeks: 4, mostWeeks: 52 };
+const SHORTENED = { share: 0.8, fewestWeeks: 4, mostWeeks: 52 };
 /** On counts, a place weighs (its usual error + 3) to this power: large places count more, but do not decide alone. */
 const SIZE_POWER = -0.75;
 

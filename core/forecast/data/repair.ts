@@ -15,7 +15,7 @@ export interface Repaired {
 }
 
 /** A count is a backlog when it is this many times anything near it, plus a margin that spares small counts. */
-const BACKLOG_RATIO = 3;
+const BACKLOG_RATIO = { day: 2, week: 3 };
 const BACKLOG_MARGIN = 10;
 /** A zero is a late report when the same weekday had this many in both weeks before: a 1% chance by Poisson. */
 const USUALLY_REPORTED = 5;
@@ -70,7 +70,7 @@ export function isBacklog(values: Float64Array, day: number): boolean {
   if (day < 2 * WEEK || !(values[day] > BACKLOG_MARGIN)) return false;
   let zeros = 0;
   while (zeros < WEEK - 1 && values[day - 1 - zeros] === 0) zeros++;
-  const ceiling = (values[day] - BACKLOG_MARGIN) / (BACKLOG_RATIO + zeros);
+  const ceiling = (values[day] - BACKLOG_MARGIN) / (BACKLOG_RATIO.day + zeros);
   let compared = 0;
   let cases = 0;
   for (let other = day - 2 * WEEK; other <= day + WEEK; other++) {
@@ -79,7 +79,9 @@ export function isBacklog(values: Float64Array, day: number): boolean {
     compared++;
     cases += values[other];
   }
-  return compared >= WEEK && cases >= BACKLOG_MARGIN;
+  // The busiest weekday of a fast epidemic passes all before it, but not by more than the epidemic's growth.
+  const isGrowth = carriedOver(values, day - WEEK, day) >= ceiling;
+  return compared >= WEEK && cases >= BACKLOG_MARGIN && !isGrowth;
 }
 
 function lateReports(values: Float64Array): number[] {
@@ -95,7 +97,7 @@ function carriedOver(values: Float64Array, donor: number, day: number): number {
   let here = 1;
   let there = 1;
   for (let offset = 1 - WEEK; offset < WEEK; offset++) {
-    if (!(values[day + offset] >= 0 && values[donor + offset] >= 0)) continue;
+    if (offset === 0 || !(values[day + offset] >= 0 && values[donor + offset] >= 0)) continue;
     here += values[day + offset];
     there += values[donor + offset];
   }
@@ -173,7 +175,7 @@ export function fillWeeks(values: Float64Array): Float64Array {
 function isBacklogWeek(weeks: Float64Array, week: number): boolean {
   if (week < MONTH_WEEKS) return false;
   const before = weeks.subarray(week - MONTH_WEEKS, week).filter((count) => count >= 0);
-  const ceiling = (weeks[week] - BACKLOG_MARGIN) / BACKLOG_RATIO;
+  const ceiling = (weeks[week] - BACKLOG_MARGIN) / BACKLOG_RATIO.week;
   if (!(before.length > 1 && maximum(before) < ceiling && sum(before) >= BACKLOG_MARGIN)) return false;
   if (week < weeks.length - 1) return weeks[week + 1] < ceiling;
   return minimum(before) >= USUAL_WEEK && before[before.length - 1] < STILL_LEVEL * mean(before);

@@ -19,18 +19,21 @@ export interface OutlookSources {
 
 /** The regression is the better of the two, and the filter errs differently. */
 const FILTER_WEIGHT = 0.25;
-/** A new epidemic strays further than those that were learnt from: quantiles widen by this per unit of Student's t. */
-const TAIL_WIDENING = 0.05;
+/**
+ * A new epidemic strays further than those that were learnt from, so quantiles widen by this share, and by this
+ * much more per unit of Student's t. Where the spread is mostly counting noise in a known series, they do not.
+ */
+const WIDENING = { everywhere: 0.04, inTails: 0.04 };
 /** The sd of the share of the last week that is still unreported, as a part of that share. */
 const COMPLETENESS_DOUBT = 0.3;
 
-function widened(quantiles: LogQuantiles, extraSd: number): LogQuantiles {
-  return quantiles.map((quantile, level) => {
-    const distance = (quantile - quantiles[MEDIAN]) * (1 + TAIL_WIDENING * Math.abs(STUDENT[level]));
-    return (
-      quantiles[MEDIAN] +
-      Math.sign(STUDENT[level]) * Math.sqrt(square(distance) + square(extraSd * STUDENT[level]))
-    );
+function widened(quantiles: LogQuantiles, { sparseness, youth, unreported }: Situation): LogQuantiles {
+  const doubt = Math.max(1 - sparseness, youth);
+  const median = quantiles[MEDIAN];
+  return STUDENT.map((score, level) => {
+    const factor = 1 + doubt * (WIDENING.everywhere + WIDENING.inTails * Math.abs(score));
+    const distances = [(quantiles[level] - median) * factor, COMPLETENESS_DOUBT * unreported * score];
+    return median + Math.sign(score) * Math.sqrt(square(distances[0]) + square(distances[1]));
   });
 }
 
@@ -47,7 +50,7 @@ export function outlookOf(
       ? sumOfTerms(NEIGHBOUR_TERMS, coefficients.neighbours, neighbourhood, index)
       : 0;
     let quantiles = towards(regressed, filtered[index], FILTER_WEIGHT).map((quantile) => quantile + shift);
-    quantiles = widened(quantiles, COMPLETENESS_DOUBT * situation.unreported);
+    quantiles = widened(quantiles, situation);
     quantiles = withEmergence(quantiles, situation, ahead);
     if (steadiness) quantiles = withSteadiness(quantiles, steadiness, ahead);
     if (leading) quantiles = withLeading(quantiles, leading, ahead);

@@ -1,6 +1,6 @@
 /** What the last three years say: how large waves get, and what happened at this time of year. */
 
-import { clamp, log } from "../../math/elementary.ts";
+import { clamp, log, tanh } from "../../math/elementary.ts";
 import { maximum, mean, minimum } from "../../math/summary.ts";
 import { WEEKS_AHEAD } from "./distribution.ts";
 
@@ -18,10 +18,17 @@ export interface Extent {
 
 /** Keeps a handful of cases from counting as a wave. */
 const SMALLEST_SPAN = 10;
+/** A usual wave: from trough to peak is a factor of e⁴, about 50. */
+const WAVE_LOG_RANGE = 4;
 
 export function extentOf(weeks: Float64Array): Extent {
   const [low, high] = [minimum(weeks), maximum(weeks)];
-  return { low, high, span: high - low + SMALLEST_SPAN, amplitude: (high - low) / (high + 1) };
+  return {
+    low,
+    high,
+    span: high - low + SMALLEST_SPAN,
+    amplitude: tanh(log((high + 1) / (low + 1)) / WAVE_LOG_RANGE),
+  };
 }
 
 export interface Season {

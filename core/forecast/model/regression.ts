@@ -1,7 +1,6 @@
 /** The learnt part: each week's median and spread of ln(count + 1), as sums of terms. `npm run train` fits them. */
 
-import { exp, log } from "../../math/elementary.ts";
-import { WEEKS_PER_YEAR } from "./past.ts";
+import { clamp, exp, log } from "../../math/elementary.ts";
 import type { Situation } from "./situation.ts";
 
 /** `index` is 0 for the first week ahead. */
@@ -23,6 +22,14 @@ export const USUAL_SPREADS = [0.15, 0.25, 0.35, 0.45];
 /** A usual surprise, about which its term is centred, and a floor for a series without noise. */
 const SURPRISE = { usual: 0.22, floor: 0.03 };
 
+/** About the rise of a usual wave. */
+const CLIMB_WEEKS = 16;
+
+function longGrowth({ logs, trend }: Situation): number {
+  const weeks = Math.min(CLIMB_WEEKS, logs.length - 1);
+  return weeks > 0 ? clamp((trend.level - logs[logs.length - 1 - weeks]) / weeks, -1, 1) : 0;
+}
+
 /** What is added to the present level. */
 export const CENTRE_TERMS: Terms<Situation> = {
   constant: () => 1,
@@ -33,6 +40,8 @@ export const CENTRE_TERMS: Terms<Situation> = {
   amplitude: ({ extent }) => extent.amplitude,
   height: ({ height }) => height,
   growthAtHeight: ({ trend, height }) => Math.max(trend.growth, 0) * height,
+  /** Without earlier waves to judge by, a long steep climb is the sign of a turn. */
+  youngClimb: (situation) => situation.youth * longGrowth(situation),
   seasonalChange: ({ season }, index) => season.changes[index],
   seasonalGap: ({ season }) => season.gap,
   /** Earlier years count for more where this year's counts say little. */
@@ -47,7 +56,7 @@ export const SPREAD_TERMS: Terms<Situation> = {
   constant: () => 1,
   fewCases: ({ trend }) => 1 / (exp(trend.level) + 1),
   surprise: ({ trend }) => log((trend.surprise + SURPRISE.floor) / SURPRISE.usual),
-  shortHistory: ({ weeks }) => Math.max(0, 1 - weeks.length / WEEKS_PER_YEAR),
+  shortHistory: ({ youth }) => youth,
 };
 
 export function sumOfTerms<Source>(

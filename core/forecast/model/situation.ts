@@ -6,7 +6,7 @@ import { DAYS_PER_WEEK as WEEK } from "../../series/calendar.ts";
 import type { History } from "../data/history.ts";
 import { WEEKS_AHEAD } from "./distribution.ts";
 import { newYearEffect, newYearShare } from "./new-year.ts";
-import { type Extent, extentOf, type Season, seasonOf } from "./past.ts";
+import { type Extent, extentOf, type Season, seasonOf, WEEKS_PER_YEAR } from "./past.ts";
 import { type Trend, trendsOf } from "./trend.ts";
 
 export interface Situation {
@@ -26,10 +26,14 @@ export interface Situation {
   tilt: number;
   isDaily: boolean;
   unreported: number;
+  /** By how many cases the last week's largest day passes its next: a batch, more than a trend. */
+  batch: number;
   /** From 0 for counts near the series' lowest to about 1 for those at its highest; 0 for a flat series. */
   height: number;
   /** From 1 for a few cases towards 0 for many: how much of a week's change is chance. */
   sparseness: number;
+  /** From 1 for a series that has just begun to 0 for one of a year or more. */
+  youth: number;
 }
 
 /** Up to this weekly count, Poisson noise is as large as a usual week's growth. */
@@ -44,6 +48,11 @@ function withWeekBefore(days: Float64Array, total: number): Float64Array {
   // Part weeks confuse the weekday pattern with growth, so the fewer the days, the less of it is believed.
   const trust = days.length / (2 * WEEK);
   return Float64Array.of(total * pow(ratio, (trust * WEEK) / (days.length - half)), total);
+}
+
+function largestLead(days: Float64Array): number {
+  days.sort();
+  return days[WEEK - 1] - days[WEEK - 2];
 }
 
 export function situationOf({ series, weeks: totals, lastDay, tilt, unreported }: History): Situation {
@@ -67,7 +76,9 @@ export function situationOf({ series, weeks: totals, lastDay, tilt, unreported }
     season: seasonOf(weeks, extent),
     tilt,
     isDaily,
+    youth: Math.max(0, 1 - weeks.length / WEEKS_PER_YEAR),
     unreported,
+    batch: isDaily ? largestLead(series.values.slice(-WEEK)) : 0,
     height: extent.amplitude * Math.sqrt(clamp((count - extent.low) / extent.span, 0, LARGEST_HEIGHT)),
     sparseness: Math.min(1, Math.sqrt(SPARSE_COUNT / (count + 1))),
   };

@@ -29,14 +29,14 @@ export interface Steadiness {
 }
 
 const FEWEST_WEEKS = 5;
-const MOST_WEEKS = 26;
+const MOST_WEEKS = 40;
 /** Reporting noise is not known, so each description is judged at the best of these variances: sds of 0 to 32%. */
 const NOISE_VARIANCES = [0, 0.0016, 0.0064, 0.0256, 0.1];
 /**
  * The evidence, in log-likelihood, at which each plain answer gets half the weight. Growth below an earlier peak
  * needs the most: the learnt models already carry it on, and know where it ended last time.
  */
-const EVIDENCE_NEEDED = { growth: 5, recordGrowth: 2.5, decline: 3, plateau: 4 };
+const EVIDENCE_NEEDED = { growth: 5, recordGrowth: 2.8, decline: 3, plateau: 4 };
 /** A plateau far below earlier waves may be the lull between two: it needs this much more per factor of e. */
 const LULL_EVIDENCE = 2;
 /** Growth counts as a record from this far, in logs, below the earlier peak, and in full as far above it. */

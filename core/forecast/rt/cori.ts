@@ -27,9 +27,24 @@ export const FEWEST_RT_CASES = 12;
 /** Less infectiousness than this, in cases, is the far tail of the serial interval and causes nothing. */
 const LEAST_INFECTIOUSNESS = 1e-3;
 
+/** A series that opens with this many cases a day was already under way. */
+const UNDER_WAY_CASES = 5;
+/** Such a series' windows are early until this share of the serial interval lies within the data. */
+const SEEN_INTERVAL = 0.95;
+
+/** Cases from before the data infect its first days, which would be put down to the few that are known. */
+function firstSettledStep({ values, step }: RegularSeries, chances: readonly number[]): number {
+  const stepDays = daysPerStep(step);
+  if (values[0] < UNDER_WAY_CASES * stepDays) return 1;
+  let [days, seen] = [0, 0];
+  while (days < chances.length - 1 && seen < SEEN_INTERVAL) seen += chances[++days];
+  return Math.ceil(days / stepDays);
+}
+
 /**
  * The estimates for the windows that end at positions `from` up to but not including `to`. `series` has no gaps.
- * A step that is not `counted` was filled in: it infects later ones, but is no evidence itself.
+ * A step that is not `counted` was filled in: it infects later ones, but is no evidence itself. A window that is
+ * half filled in is left out, because its few weekdays would pass for the week.
  */
 export function estimateRt(
   series: RegularSeries,
@@ -56,16 +71,19 @@ export function estimateRt(
   }
 
   const scores = levels.map((level) => normalQuantile(level));
+  const settled = firstSettledStep(series, chances);
   const estimates: RtEstimate[] = [];
   for (let end = firstEnd; end < to; end++) {
     let cases = 0;
     let exposure = 0;
+    let countedSteps = 0;
     for (let step = end - window + 1; step <= end; step++) {
       if (!counted(step)) continue;
+      countedSteps++;
       cases += series.values[step];
       exposure += infectiousness[step - firstStep];
     }
-    if (exposure < LEAST_INFECTIOUSNESS) continue;
+    if (exposure < LEAST_INFECTIOUSNESS || countedSteps <= window / 2) continue;
     const shape = square(prior.mean / prior.sd) + cases;
     const rate = prior.mean / square(prior.sd) + exposure;
     estimates.push({
@@ -76,6 +94,7 @@ export function estimateRt(
       quantiles: levels.map((level, index) => gammaQuantile(shape, level, scores[index]) / rate),
       cases,
       fewCases: cases < FEWEST_RT_CASES,
+      early: end - window + 1 < settled,
     });
   }
   return estimates;

@@ -2,7 +2,7 @@
 
 import { InputError } from "../../base/errors.ts";
 import { type Note, note, warning } from "../../base/notes.ts";
-import { dayFromIso, daysPerStep, isoFromDay } from "../../series/calendar.ts";
+import { daysPerStep } from "../../series/calendar.ts";
 import { dayAt } from "../../series/regular.ts";
 import type { RegularSeries } from "../../series/types.ts";
 import { forEach, mapResult, once } from "../../steps/combinators.ts";
@@ -14,8 +14,6 @@ import { estimateRt, FEWEST_RT_CASES, type RtSettings } from "./cori.ts";
 import { serialIntervalNotes } from "./serial-interval.ts";
 
 const WINDOWS_PER_PART = 50;
-/** Serial intervals of this many sd above the mean are rare: after that long, cases before the data no longer matter. */
-const LONG_INTERVAL_SDS = 2;
 
 export function rtSeriesOf({ levels, serialInterval }: RtSettings, estimates: RtEstimate[]): RtSeries {
   const { mean, sd, assumed } = serialInterval;
@@ -29,7 +27,7 @@ function dataNotes(reported: RegularSeries, { serialInterval }: RtSettings): Not
   const notes = serialIntervalNotes(serialInterval);
   const unusable = datesWhere((value) => !(value >= 0));
   if (unusable.length > 0) {
-    const message = `Missing or negative counts (${listDates(unusable)}) are left out of their windows, and estimated where they infect later cases.`;
+    const message = `Missing or negative counts (${listDates(unusable)}) are left out of their windows, and estimated where they infect later cases. A window that is half missing has no Rt.`;
     notes.push(note("missing-values", message));
   }
   const backlogs = step === "day" ? datesWhere((_, day) => isBacklog(values, day)) : [];
@@ -50,9 +48,22 @@ function dataNotes(reported: RegularSeries, { serialInterval }: RtSettings): Not
   return notes;
 }
 
-function windowNotes(reported: RegularSeries, settings: RtSettings, estimates: RtEstimate[]): Note[] {
+/** A warning only when the newest estimate is one of them. */
+export function earlyWindowNotes(estimates: readonly RtEstimate[]): Note[] {
+  const last = estimates.findLast(({ early }) => early);
+  if (!last) return [];
+  const message = `The series opens amid cases, and those before it are not known, so Rt is too high up to ${last.date} (marked early). Give earlier data if there is any.`;
+  return [last === estimates.at(-1) ? warning("early-windows", message) : note("early-windows", message)];
+}
+
+function windowNotes(estimates: RtEstimate[]): Note[] {
   if (estimates.length === 0) {
-    return [warning("few-cases", "No window has earlier cases to cause its own, so Rt cannot be estimated.")];
+    return [
+      warning(
+        "few-cases",
+        "No window has both enough data and earlier cases to cause its own, so Rt cannot be estimated.",
+      ),
+    ];
   }
   const notes: Note[] = [];
   const sparse = estimates.filter(({ fewCases }) => fewCases);
@@ -60,15 +71,7 @@ function windowNotes(reported: RegularSeries, settings: RtSettings, estimates: R
     const message = `${sparse.length} of ${estimates.length} windows have fewer than ${FEWEST_RT_CASES} cases and are marked fewCases: there Rt mostly reflects its prior. A longer window helps.`;
     notes.push(warning("few-cases", message));
   }
-  const { mean, sd } = settings.serialInterval;
-  const firstReport = dayAt(reported, reported.values.findIndex((value) => value >= 0) - 1) + 1;
-  const settled = firstReport + Math.ceil(mean + LONG_INTERVAL_SDS * sd);
-  if (dayFromIso(estimates[0].from) < settled) {
-    const message = `Rt is too high in windows that start before ${isoFromDay(settled)} if there were cases before the series begins.`;
-    const affectsAll = dayFromIso(estimates[estimates.length - 1].from) < settled;
-    notes.push(affectsAll ? warning("early-windows", message) : note("early-windows", message));
-  }
-  return notes;
+  return [...notes, ...earlyWindowNotes(estimates)];
 }
 
 export function rtWork(
@@ -103,7 +106,7 @@ export function rtOverSeries(reported: RegularSeries, settings: RtSettings): Com
   });
   return mapResult(parts, (results) => {
     const estimates = results.flat();
-    const notes = [...dataNotes(reported, settings), ...windowNotes(reported, settings, estimates)];
+    const notes = [...dataNotes(reported, settings), ...windowNotes(estimates)];
     return { step, ...rtSeriesOf(settings, estimates), notes };
   });
 }

@@ -2,14 +2,7 @@
 
 import { type Cell, toTextTable } from "../../base/tables.ts";
 import { centralRanges } from "../../charts/bands.ts";
-import {
-  forecastCaption,
-  forecastSentence,
-  PLAIN_ENGLISH,
-  rtSentence,
-  writeDate,
-  writeValue,
-} from "../../charts/index.ts";
+import { forecastSentence, PLAIN_ENGLISH, rtSentence, writeDate, writeValue } from "../../charts/index.ts";
 import type { ForecastResult, Spread } from "../../forecast/types.ts";
 
 /** A doubling or halving slower than this is no use to know. */
@@ -90,6 +83,12 @@ function tabulated({ forecast, weeks = [], period }: ForecastResult): {
   };
 }
 
+function caption({ location, lastDate, levels }: ForecastResult): string {
+  const [range] = centralRanges(levels);
+  const meaning = range ? ` The range is meant to hold the count ${range.percent}% of the time.` : "";
+  return `${location ? `${location}. ` : ""}Data to ${writeDate(lastDate)}.${meaning}`;
+}
+
 export function placeReport(result: ForecastResult): string {
   const { heading, points } = tabulated(result);
   const table = toTextTable(
@@ -97,7 +96,7 @@ export function placeReport(result: ForecastResult): string {
     points.map((point) => [point.date, ...spreadCells(result, point)]),
   );
   const details = [trendSentence(result), `${rtSentence(result.rt)}.`, ...answerSentences(result)];
-  return [`${forecastSentence(result)}.\n${forecastCaption(result)}`, table, details.join("\n")].join("\n\n");
+  return [`${forecastSentence(result)}.\n${caption(result)}`, table, details.join("\n")].join("\n\n");
 }
 
 /** One row per place, for its first week. */

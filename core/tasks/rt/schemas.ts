@@ -51,9 +51,12 @@ export const rtSeriesSchema = z.object({
         quantiles: z.array(z.number()).describe("One per level."),
         cases: z.number().describe("The count in the window."),
         fewCases: z.boolean().describe("Too few cases for the estimate to be relied on."),
+        early: z
+          .boolean()
+          .describe("Too high, because the series opens amid cases and those before it are not known."),
       }),
     )
-    .describe("Oldest first. A window with no data, or with no earlier cases, is left out."),
+    .describe("Oldest first. A window with half its data missing, or with no earlier cases, is left out."),
 });
 
 export const rtResultSchema = z.object({ step: stepSchema, ...rtSeriesSchema.shape, notes: notesSchema });
