@@ -6,6 +6,7 @@
 import type { Hono } from "hono";
 import { toCsv } from "../core/base/tables.ts";
 import { EXAMPLE_POPULATION, exampleSeries } from "../core/forecast/example.ts";
+import { BUILT_IN_MODELS } from "../core/models/index.ts";
 import type { Task } from "../core/tasks/engine/contract.ts";
 import { REQUEST_WORK } from "../core/tasks/engine/execution.ts";
 import { interpretBody, openExecution } from "../core/tasks/engine/open.ts";
@@ -41,5 +42,7 @@ export async function warmUp(app: Hono<{ Bindings: Env }>): Promise<void> {
   }
   for (const name of ["rt", "smooth", "onset"]) await rehearse(findTask(name), JSON.stringify({ series }));
   for (const name of ["calibrate", "assimilate"]) await rehearse(findTask(name), fit);
+  for (const model of BUILT_IN_MODELS.keys())
+    await rehearse(findTask("simulate"), JSON.stringify({ model, days: 30 }));
   for (const task of TASK_LIST) await rehearse(task, JSON.stringify(task.example()), 2);
 }

@@ -48,7 +48,10 @@ export async function submitJob(env: Env, owner: string, request: Request): Prom
     throw new InputError("invalid-input", message, { field: "checkpoint" });
   }
   const { fields, notes } = await resolveInput(task, taskRequest);
-  const input: JobInput = { task: task.name, fields: Execution.start(task, fields).fields, notes };
+  const trial = Execution.start(task, fields);
+  // The least possible step finds what only the data can show, such as a series that is too short.
+  trial.advance(1);
+  const input: JobInput = { task: task.name, fields: trial.fields, notes };
   // Without defaults, which a later release may add to.
   const fingerprint = await digest(JSON.stringify([task.name, fields]));
   const key = request.headers.get("idempotency-key") || crypto.randomUUID();

@@ -4,6 +4,7 @@ import * as z from "zod";
 import type { Access } from "../http/access.ts";
 import { bareMediaType } from "../http/presentation.ts";
 import type { Answer, Description, Parameter, Route } from "../http/route.ts";
+import { shareRepeats } from "./shared-schemas.ts";
 
 type Json = Record<string, unknown>;
 
@@ -135,7 +136,7 @@ export function openApiDocument(routes: readonly Route[]): Json {
     tags: TAGS,
     paths,
     components: {
-      schemas: components.schemas,
+      schemas: shareRepeats(components.schemas),
       responses: { problem },
       securitySchemes: {
         key: { type: "http", scheme: "bearer", description: "One of the server's API_KEYS." },

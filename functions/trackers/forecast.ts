@@ -1,6 +1,7 @@
 /** A tracker's forecast has one outline, whether the default forecaster or a model made it. */
 
 import type { IssuedForecast, TrackerForecast } from "../../client/types.ts";
+import type { AssimilationResult } from "../../core/assimilation/types.ts";
 import { InputError } from "../../core/base/errors.ts";
 import { forecastSvg } from "../../core/charts/index.ts";
 import { baselineQuantiles } from "../../core/forecast/quantiles.ts";
@@ -41,9 +42,12 @@ function baselineFor(
 export function toForecast(result: TaskResult, settings: Settings, series: SeriesResult): TrackerForecast {
   const { checkpoint: _kept, ...forecast } = result as TrackerForecast & { checkpoint?: string };
   if (settings.model === undefined) return forecast;
+  const [counted] = (result as AssimilationResult).series;
   const points = series.points.filter(({ date }) => date <= forecast.lastDate);
   return {
     ...(settings.location !== undefined && { location: settings.location }),
+    // Hubverse files would otherwise call it an incidence.
+    ...(counted.kind === "level" && { target: counted.name }),
     ...forecast,
     period: series.step,
     observed: points.slice(-SHOWN_POINTS[series.step]),

@@ -4,7 +4,7 @@ import { parseOptions } from "../../core/tasks/engine/options.ts";
 import { validate } from "../../core/tasks/engine/validate.ts";
 import { findTask, TASKS } from "../../core/tasks/registry.ts";
 import { seriesOptionsSchema } from "../../core/tasks/schemas.ts";
-import { readBody, readFields } from "../http/body.ts";
+import { readFields } from "../http/body.ts";
 import type { Call, Parameter, Route } from "../http/route.ts";
 import { streamedResponse } from "../http/stream.ts";
 import { accountOf } from "../services.ts";
@@ -90,7 +90,7 @@ const deliver: Route = {
     const { request } = call;
     const envelope = readEnvelope(request.headers);
     const query = parseOptions(TASKS.series as Task, new URL(request.url).searchParams);
-    return Response.json(await trackerAt(call).deliver(envelope, await readBody(request), query));
+    return Response.json(await trackerAt(call).deliver(envelope, request, query));
   },
   describe: () => ({
     operationId: "deliverObservations",

@@ -5,6 +5,7 @@ import { InputError } from "../../core/base/errors.ts";
 import { render } from "../../core/tasks/engine/render.ts";
 import type { Env } from "../environment.ts";
 import { unauthorised } from "../http/access.ts";
+import { discardRest, readBody } from "../http/body.ts";
 import { accountOf } from "../services.ts";
 import { lacksAlarm } from "../storage/alarms.ts";
 import { Queue } from "../storage/queue.ts";
@@ -64,7 +65,9 @@ export class TrackerService {
     });
   }
 
-  deliver(envelope: Envelope, body: Uint8Array, query: object): Promise<DeliveryReceipt> {
+  /** The body is read here, so that a large file is in memory once and not on both sides of the call. */
+  async deliver(envelope: Envelope, request: Request, query: object): Promise<DeliveryReceipt> {
+    const body = await readBody(request).finally(() => discardRest(request));
     return this.#queue.run(async () => {
       const tracker = this.#load();
       if (!tracker || !(await isSigned(tracker.header.secrets, envelope, body))) throw wrongSignature();

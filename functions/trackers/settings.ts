@@ -9,6 +9,7 @@ import type { Point, SeriesOptions, SeriesResult, Step } from "../../core/series
 import type { Fields, Task } from "../../core/tasks/engine/contract.ts";
 import { Execution } from "../../core/tasks/engine/execution.ts";
 import { validate } from "../../core/tasks/engine/validate.ts";
+import { forecastInputSchema } from "../../core/tasks/forecast/schemas.ts";
 import { findTask } from "../../core/tasks/registry.ts";
 import { pointSchema, seriesOptionsSchema } from "../../core/tasks/schemas.ts";
 
@@ -36,6 +37,8 @@ const FORECASTER_FIELDS = {
 };
 const MODEL_FIELDS = {
   output: z.string().optional().describe("The model's output that the series counts. Default: cases."),
+  // The task takes 0, for no forecast.
+  horizon: forecastInputSchema.shape.horizon,
 };
 
 export function taskOf(settings: Fields): Task {
@@ -48,7 +51,7 @@ function taskFields(task: Task): z.ZodRawShape {
 
 export function settingsSchema(task: Task): z.ZodObject {
   const own = task.name === "forecast" ? FORECASTER_FIELDS : MODEL_FIELDS;
-  return z.strictObject({ ...SHARED_FIELDS, ...own, ...seriesOptionsSchema.shape, ...taskFields(task) });
+  return z.strictObject({ ...SHARED_FIELDS, ...seriesOptionsSchema.shape, ...taskFields(task), ...own });
 }
 
 function pick(fields: Fields, shape: z.ZodRawShape): Fields {
@@ -109,7 +112,7 @@ export function parseTrackerRequest(fields: Fields): TrackerRequest {
     const message = `The settings are longer than the limit of ${MOST_SETTINGS_CHARACTERS} characters. Shorten the model.`;
     throw new InputError("settings-too-large", message, { status: 413 });
   }
-  // A calibration names dates, which the trial's counts cannot be relied on to cover.
+  // The trial's counts cannot be relied on to cover a calibration's dates.
   tryOut({ ...settings, calibration: undefined }, series?.[0]?.date);
   return { settings, isPublic: isPublic === true, series };
 }

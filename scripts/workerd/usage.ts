@@ -7,6 +7,7 @@ import type { RunningWorker } from "./serve.ts";
 
 const NANOSECONDS_PER_MS = 1e6;
 const SAMPLE_EVERY_MS = 10;
+const LONGEST_SILENCE_MS = 60_000;
 
 export const CAN_READ_CPU = existsSync("/proc/self/schedstat");
 
@@ -31,7 +32,7 @@ export async function peakMemory(worker: RunningWorker, work: () => Promise<unkn
   const looking = (async (): Promise<void> => {
     for (let id = 1; !isDone; id++) {
       socket.send(JSON.stringify({ id, method: "Runtime.getHeapUsage" }));
-      const [{ data }] = await once(socket, "message");
+      const [{ data }] = await once(socket, "message", { signal: AbortSignal.timeout(LONGEST_SILENCE_MS) });
       const {
         usedSize = 0,
         backingStorageSize = 0,

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { Webhook } from "standardwebhooks";
 import { describe, expect, test } from "vitest";
+import { LIMITS } from "../../core/base/limits.ts";
 import { run } from "../../core/index.ts";
 import { FILTER_SETTINGS, pointsOf, toCsv, wave } from "../support/outbreak.ts";
 import { expectProblem, useProbedWorker } from "../support/worker.ts";
@@ -130,6 +131,7 @@ test("a bad delivery changes nothing, and does not use up its id", async () => {
     [[...good, ...pointsOf([5], 1, "2024-01-10")], {}, 400, "irregular-dates"],
     ['{"series": [', {}, 400],
     ["", {}, 400],
+    [good, { sent: new Uint8Array(LIMITS.bodyBytes + 1) }, 413, "body-too-large"],
   ];
   for (const [data, options, status, code] of refusals) {
     await expectProblem(tracker.send(data, { webhookId, ...options }), status, code);

@@ -69,6 +69,8 @@ test("progress comes as server-sent events, the last named after the ending", as
 test("bad input is refused before the 202", async () => {
   await expectProblem(submit({ task: "forecast", input: { series, horizon: -1 } }), 400, "invalid-input");
   await expectProblem(submit({ task: "simulate", input: { model: "sier", days: 5 } }), 400);
+  await expectProblem(submit({ task: "forecast", input: { series: series.slice(0, 2) } }), 400, "too-short");
+  await expectProblem(submit({ task: "calibrate", input: { ...ENDLESS, fit: ["bta"] } }), 400);
   await expectProblem(submit({ task: "forcast", input: { series } }), 400, "unknown-task");
   await expectProblem(submit({ task: "forecast" }), 400, "invalid-input");
 });

@@ -7,6 +7,7 @@ import { ROOT } from "../support/sources.ts";
 
 test("the deploy guide gives every limit and setting, with its value", () => {
   const rows = readFileSync(join(ROOT, "docs/deploying.md"), "utf8")
+    .replace(/ +/g, " ")
     .split("\n")
     .filter((line) => line.startsWith("|"));
   const documented = (name) => {

@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { render, run } from "../../core/index.ts";
 import { brokenLimits } from "../../scripts/workerd/probe.ts";
 import { expectClose } from "../support/close.ts";
-import { pointsOf, wave } from "../support/outbreak.ts";
+import { FILTER_SETTINGS, pointsOf, wave } from "../support/outbreak.ts";
 import { noteCodes } from "../support/tasks.ts";
 import { bearer, eventually, expectProblem, OTHER_KEY, useProbedWorker } from "../support/worker.ts";
 
@@ -36,12 +36,30 @@ test("a tracker's forecast is the forecast task's, and its secret is shown once"
   expect(JSON.stringify(later)).not.toContain("whsec_");
 });
 
+test("a model's forecast is the assimilate task's, with the naive forecast beside it", async () => {
+  const { trackers } = worker.client;
+  await trackers.put("beds", { ...FILTER_SETTINGS, output: "infectious", series });
+  const { checkpoint: _kept, ...expected } = await run("assimilate", {
+    ...FILTER_SETTINGS,
+    data: { infectious: series },
+  });
+  const { baseline, ...forecast } = await trackers.forecast("beds");
+  expect(forecast).toEqual({ ...expected, target: "infectious", period: "day", observed: series });
+  expect(baseline).toEqual((await run("forecast", { series, horizon: 7 })).baseline);
+  expect(await trackers.render("beds", { format: "csv" })).toContain(",infectious,");
+  expect(await trackers.render("beds", { format: "svg" })).toMatch(/^<svg/);
+  await expect(trackers.put("beds", { ...FILTER_SETTINGS, column: "admitted" })).rejects.toThrow(
+    "set output",
+  );
+});
+
 test("bad settings are refused, and leave nothing behind", async () => {
   const offGrid = { step: "week", series: pointsOf([1, 2], 3) };
   for (const body of [
     { horizn: 3 },
     { horizon: 0 },
     { model: "sier" },
+    { model: "seir", horizon: 0 },
     { weeksEnding: ["2024-03-09"] },
     offGrid,
   ]) {

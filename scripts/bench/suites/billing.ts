@@ -4,7 +4,6 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Cell } from "../../../core/base/tables.ts";
-import { run } from "../../../core/index.ts";
 import { publicDataPath } from "../../public-data.ts";
 import { ROOT } from "../../workerd/bundle.ts";
 import { startProbedWorker } from "../../workerd/probe.ts";
