@@ -10,6 +10,8 @@ export type JsonObject = Record<string, unknown>;
 /** Deeper than any real envelope, and far from overflowing the stack. */
 const DEEPEST = 8;
 const INSPECTED_RECORDS = 5;
+/** Of the fields that are copied to each record within. */
+const MOST_SHARED_FIELDS = 12;
 
 export function isObject(value: unknown): value is JsonObject {
   return typeof value === "object" && value !== null && !Array.isArray(value);
@@ -110,7 +112,9 @@ function fromDateFields(object: JsonObject): JsonObject[] | undefined {
   const dates = new Set(datesAmong(keys).map((position) => keys[position]));
   if (dates.size === 0) return undefined;
   const labels = Object.fromEntries(
-    Object.entries(object).filter(([key, value]) => typeof value === "string" && !dates.has(key)),
+    Object.entries(object)
+      .filter(([key, value]) => typeof value === "string" && !dates.has(key))
+      .slice(0, MOST_SHARED_FIELDS),
   );
   return [...dates].map((date) => ({ ...labels, date, value: object[date] }));
 }
@@ -120,7 +124,7 @@ function contextOf(object: JsonObject, withDates: boolean): JsonObject {
   const applies = ([key, value]: [string, unknown]): boolean =>
     typeof value === "string" &&
     (isDateText(value) ? withDates : kindOf(value) === "text" || HEADING.place.test(wordsOf(key)));
-  return Object.fromEntries(Object.entries(object).filter(applies));
+  return Object.fromEntries(Object.entries(object).filter(applies).slice(0, MOST_SHARED_FIELDS));
 }
 
 /** Undefined when the object holds no table, and so is one record. */

@@ -13,7 +13,24 @@ import { fieldsOf, findRecords, isObject } from "./json-records.ts";
 const NOT_FINITE = /"[^"\\]*(?:\\.[^"\\]*)*"|NaN|-?Infinity/g;
 const CURE = "Check its quotes, commas and brackets, and that the download is complete.";
 
+/** Objects and lists take far more memory than text. A file of records at the size limit has about this many. */
+const MOST_CONTAINERS = 1_000_000;
+
+function refuseCrowded(text: string): void {
+  let containers = 0;
+  for (const bracket of "{[") {
+    for (let at = text.indexOf(bracket); at >= 0; at = text.indexOf(bracket, at + 1)) containers++;
+  }
+  if (containers <= MOST_CONTAINERS) return;
+  throw new InputError(
+    "too-large",
+    `The JSON has more than ${MOST_CONTAINERS} objects and lists. Save it as CSV or JSON Lines.`,
+    { status: 413 },
+  );
+}
+
 function parseJson(text: string, where: string): unknown {
+  if (text.length > MOST_CONTAINERS) refuseCrowded(text);
   try {
     return JSON.parse(
       /NaN|Infinity/.test(text)

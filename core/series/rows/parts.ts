@@ -23,6 +23,8 @@ export interface Parts {
 
 /** A column with a new value on each of so many rows identifies them. */
 const ROWS_TO_IDENTIFY = 30;
+/** Rows that differ in more columns than this are not a breakdown of one count. */
+const MOST_DIMENSIONS = 30;
 
 /** Whether a column's places lie within the chosen one, rather than being namesakes of it in different regions. */
 function liesWithin(field: Field, { place, rows }: Selection): boolean {
@@ -103,6 +105,7 @@ export function findParts(layout: Layout, selection: Selection, counts: Counts):
       canAdd,
     );
 
+  if (differing.length > MOST_DIMENSIONS) throw ask(differing[0]);
   const metric = differing.find((field) => field.role === "metric" && !added.includes(field));
   if (metric) throw ask(metric);
   const labelled = firstTotal(differing, (field) => labelledTotal(field, rows));

@@ -203,6 +203,7 @@ test.each([
   ["ragged-row", dailyCsv([987, "1,234", 990])],
   ["ragged-row", dailyCsv(["1,100", "1,234", "1,990"])],
   ["malformed-file", 'date,note,cases\n2024-03-01,"open,5\n2024-03-02,b,6\n2024-03-03,"c",7'],
+  ["too-large", `[${"{},".repeat(1_000_000)}{}]`],
   ["invalid-json", JSON.stringify(RECORDS).slice(0, -9)],
   ["unsupported-format", "<!DOCTYPE html><html></html>"],
   ["unsupported-format", Buffer.from("d0cf11e0a1b11ae1", "hex")],
