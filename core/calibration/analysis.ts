@@ -74,10 +74,16 @@ function assemble(
   const quantities = setup.series.map(({ name }) => ({ output: name }));
   const parameters = objective.parameterRows(point, 1, 0);
   const outputs = solveAlong(setup, objective.model, parameters, quantities, timeline);
+  const population =
+    parameters[objective.model.parameters.findIndex(({ name }) => name === objective.model.population)] ??
+    Infinity;
   const plans = errors.map((each, index) => {
     const curve = curveOf(each.term.target, outputs[index], timeline);
     const history = readHistory(each, curve, timeline, truths && prepared.smoothed?.[index]);
-    return { series: setup.series[index], curve, history };
+    const isWithin =
+      history.observed <= population &&
+      curve.steps.every((step, at) => !(step > population) || at > history.position);
+    return { series: setup.series[index], curve, history, ceiling: isWithin ? population : Infinity };
   });
   const {
     levels = HUB_LEVELS,

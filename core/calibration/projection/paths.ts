@@ -24,6 +24,8 @@ export interface SeriesPlan {
   series: ObservedSeries;
   history: History;
   curve: Curve;
+  /** The most that one step can hold: the population, where the data keep within it. */
+  ceiling: number;
 }
 
 export interface Paths {
@@ -54,8 +56,8 @@ function anchoring(
 ): { lift: number; scale(modelled: number): number } {
   if (!anchored || series.kind === "total" || history.window.length === 0) return { lift: 0, scale: () => 1 };
   // A window of zeros does not show that the outbreak is over, only that it is below one count.
-  const ceiling = history.areWhole ? 0.5 / history.window.length : 0;
-  const level = history.observed > 0 ? history.observed : Math.min(ceiling, Math.max(0, history.modelled));
+  const halfCount = history.areWhole ? 0.5 / history.window.length : 0;
+  const level = history.observed > 0 ? history.observed : Math.min(halfCount, Math.max(0, history.modelled));
   const lift = LIFT * level;
   return { lift, scale: (modelled) => (level > 0 ? level / (Math.max(0, modelled) + lift) : 0) };
 }
@@ -67,7 +69,8 @@ export function centralPath(plan: SeriesPlan, anchored: boolean): Float64Array {
   const shift = anchored ? history.last - curve.values[history.position] : 0;
   return curve.values.map((value, position) => {
     if (position <= history.position) return Number.NaN;
-    return series.kind === "total" ? value + shift : (Math.max(0, value) + lift) * scale(history.modelled);
+    if (series.kind === "total") return value + shift;
+    return Math.min((Math.max(0, value) + lift) * scale(history.modelled), plan.ceiling);
   });
 }
 
@@ -135,6 +138,8 @@ export function pathFollower(
         );
       }
     }
+    for (let member = 0; member < drawn.length; member++)
+      drawn[member] = Math.min(drawn[member], plan.ceiling);
     if (totals) {
       for (let member = 0; member < drawn.length; member++) totals[member] += drawn[member];
       drawn.set(totals);

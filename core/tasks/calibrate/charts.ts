@@ -29,6 +29,8 @@ export const SOURCE_NAMES = {
 
 /** More variables than this make each panel of a pairs plot too small to read. */
 const MOST_PAIRED = 6;
+/** A p-value below this is written as a bound. */
+export const SMALLEST_CHANCE = 0.001;
 
 function figure(result: CalibrationResult, plot: Plot, title: string, subtitle: string): string {
   return toSvg(plot, { title, subtitle, footnotes: warningsOf(result.notes) });
@@ -138,7 +140,7 @@ function correlations(result: CalibrationResult): string {
 function residuals(result: CalibrationResult): string {
   const panels = Object.entries(result.diagnostics).map(([name, { residuals, jarqueBera }]) => ({
     title: jarqueBera
-      ? `${name} (Jarque-Bera p = ${formatNumber(Math.round(1000 * jarqueBera.pValue) / 1000)})`
+      ? `${name} (Jarque-Bera p ${jarqueBera.pValue < SMALLEST_CHANCE ? `< ${SMALLEST_CHANCE}` : `= ${jarqueBera.pValue.toFixed(3)}`})`
       : name,
     plot: quantilePlot({ residuals }),
   }));

@@ -4,7 +4,7 @@ import { type Cell, formatNumber, toCsv, toTextTable } from "../../base/tables.t
 import type { CalibrationResult } from "../../calibration/result.ts";
 import { levelIndex } from "../../forecast/scores.ts";
 import { DAYS_PER_WEEK } from "../../series/calendar.ts";
-import { SOURCE_NAMES } from "./charts.ts";
+import { SMALLEST_CHANCE, SOURCE_NAMES } from "./charts.ts";
 
 function headline(result: CalibrationResult): string {
   const {
@@ -46,7 +46,7 @@ function estimates({ estimate, intervals, uncertainty }: CalibrationResult): str
 
 function errors({ diagnostics, heldBack }: CalibrationResult): string {
   const chance = (test?: { pValue: number }): Cell =>
-    test && (test.pValue < 0.001 ? "<0.001" : test.pValue.toFixed(3));
+    test && (test.pValue < SMALLEST_CHANCE ? `<${SMALLEST_CHANCE}` : test.pValue.toFixed(3));
   const rows = Object.entries(diagnostics).map(([name, { count, rmse, ljungBox, jarqueBera }]) => [
     ...[name, count, rmse, chance(ljungBox), chance(jarqueBera)],
     ...(heldBack ? [heldBack[name]?.rmse, heldBack[name]?.naive.rmse] : []),

@@ -81,6 +81,12 @@ test.each([
   expect(mean(covered)).toBeLessThan(1);
 });
 
+test("no quantile exceeds the population", async () => {
+  const data = { infectious: pointsOf([1, 2, 1, 9, 3, 30, 12, 80, 45, 90]) };
+  const { projection } = await calibrate({ model: "sir", population: 100, data, fit: [] });
+  expect(Math.max(...projection.series.infectious.points.flatMap(({ quantiles }) => quantiles))).toBe(100);
+});
+
 test("a projected point does not depend on the horizon", async () => {
   const data = { cases: pointsOf(withPoissonNoise(sirEpidemic({ days: 30 }).cases)) };
   const points = async (horizon) =>
