@@ -5,7 +5,7 @@ import { wordsOf } from "./cells/text.ts";
 import { type Field, withRole } from "./layout/fields.ts";
 import type { Layout } from "./layout/layout.ts";
 import { toPoints } from "./regular.ts";
-import { findParts } from "./rows/parts.ts";
+import { findParts, refuseNamesakes } from "./rows/parts.ts";
 import type { Selection } from "./rows/selection.ts";
 import type { ColumnReading, SeriesResult } from "./types.ts";
 import type { Counts } from "./values/counts.ts";
@@ -46,6 +46,7 @@ function toResult(
 }
 
 export function extractCases(layout: Layout, selection: Selection): SeriesResult {
+  refuseNamesakes(layout.fields, selection);
   const quantity = { name: layout.axis.source?.name, words: "", cumulative: false, peers: () => [] };
   return toResult(layout, selection, countCases(layout, selection.rows), quantity, []);
 }

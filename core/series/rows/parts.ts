@@ -76,6 +76,22 @@ function describingFields(layout: Layout, { added }: Selection, counts: Counts):
   );
 }
 
+/** Refuses rows of one name that lie in several larger places, as counties called Washington do. */
+export function refuseNamesakes(fields: readonly Field[], { place, rows, added }: Selection): void {
+  if (!place || added.some(({ role }) => role === "place")) return;
+  const level = Number(placeLevel(place.field.words));
+  const larger = withRole(fields, "place").find(
+    (field) =>
+      Number(placeLevel(field.words)) < level && field.column.labelsIn(rows).filter(Boolean).length > 1,
+  );
+  if (larger)
+    throw askWhichRows(
+      `${quote(place.name)} occurs under several values of column ${quote(larger.name)}.`,
+      larger,
+      rows,
+    );
+}
+
 function isFlag({ words, column }: Field): boolean {
   return !HEADING.count.test(words) && column.sample.every((text) => /^-?[019]$/.test(text));
 }
@@ -118,14 +134,7 @@ export function findParts(layout: Layout, selection: Selection, counts: Counts):
     (field) =>
       field.role === "stratum" || (field.role === "place" && (addsPlaces || liesWithin(field, selection))),
   );
-  const namesakes = open.find(
-    (field) =>
-      field.role === "place" &&
-      !additive.includes(field) &&
-      !isCode(field) &&
-      Number(placeLevel(field.words)) < Number(placeLevel(place?.field.words ?? "")),
-  );
-  if (namesakes) throw ask(namesakes);
+  refuseNamesakes(open, selection);
   const { groups, by, left } = split(rows, [...chosen, ...inSplittingOrder(additive)], counts);
   const sizeOf = (field: Field): number => field.column.labelsIn(rows).length;
   // In a table of tallies, flags such as 0 and 1 tell rows apart as well.

@@ -147,13 +147,15 @@ export class TableBuilder {
     this.#names = Array.from({ length: width }, (_, position) => names[position] ?? "");
     this.#datePositions = datePositions;
     const isDate = new Set(datePositions);
-    const taken = new Set<string>();
+    const uses = new Map<string, number>();
+    for (const heading of this.#names) uses.set(heading, (uses.get(heading) ?? 0) + 1);
     this.#names.forEach((heading, position) => {
       if (isDate.has(position)) return;
       const name = heading.replace(/\s+/g, " ") || `column ${position + 1}`;
-      this.#table.columns.push(new Column(taken.has(name) ? `${name} (column ${position + 1})` : name));
+      // Neither of two columns with one heading may answer to it.
+      const isShared = heading !== "" && uses.get(heading) !== 1;
+      this.#table.columns.push(new Column(isShared ? `${name} (column ${position + 1})` : name));
       this.#labelPositions.push(position);
-      taken.add(name);
     });
     if (datePositions.length > 0)
       this.#table.across = { headings: datePositions.map((position) => names[position]), cells: [] };

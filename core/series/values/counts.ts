@@ -111,6 +111,9 @@ function makeCounts(
 ): Omit<Counts, "slot"> {
   const subject = field ? `column ${quote(field.name)}` : "the table";
   const { mark, notes } = settleMark(texts, subject, layout, field?.words ?? "");
+  if (field?.column.sample.some((text) => text.endsWith("%"))) {
+    notes.push(warning("not-counts", `The values of ${subject} are percentages rather than counts.`));
+  }
   const [first, last] = windowOf(layout.options);
   const readCell = (text: string, row: number, day: number, lenient: boolean): number => {
     const value = parseNumber(text, mark);

@@ -182,6 +182,6 @@ export function countCases({ axis, grid }: Layout, rows: readonly number[]): Sum
     (weekdays.size === 1 && (grid ? grid.step === "week" : values.size >= DATES_TO_SHOW_WEEKS));
   for (let day = firstOfPlace; day <= last; day += weekly ? DAYS_PER_WEEK : 1)
     values.set(day, values.get(day) ?? 0);
-  const message = `Each of ${plural(rows.length, "row")} was counted as one case on its ${quote(axis.source?.name ?? "")}. A date without a row is zero, and the latest dates may be incomplete.`;
-  return { values, notes: [note("line-list", message)] };
+  const message = `Each of ${plural(rows.length, "row")} was counted as one case on its ${quote(axis.source?.name ?? "")}. A date without a row is zero, and the latest dates may be incomplete, which looks like a fall.`;
+  return { values, notes: [warning("line-list", message)] };
 }

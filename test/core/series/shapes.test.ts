@@ -253,6 +253,16 @@ describe("a line list", () => {
     expect(await readValues("week,sex\n2024-W01,f\n2024-W03,m\n2024-W03,m")).toEqual([1, 0, 2]);
   });
 
+  test("does not pool namesakes in different regions", async () => {
+    const cases = "case_id,date,county,state\na,2024-03-01,Clark,OH\nb,2024-03-02,Clark,NV";
+    expect((await refusal(cases, { location: "Clark" })).choices.values).toEqual([
+      "state=OH",
+      "state=NV",
+      "state=*",
+    ]);
+    expect(await readValues(cases, { location: "Clark", filter: "state=OH" })).toEqual([1, 0]);
+  });
+
   test("with other numbers in it needs column", async () => {
     const scored = file.replace("age", "ct");
     expect((await refusal(scored)).choices).toEqual({ option: "column", values: ["ct", "onset"] });

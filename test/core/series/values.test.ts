@@ -94,6 +94,20 @@ describe("columns", () => {
     ).toEqual([9, 4]);
   });
 
+  test("a heading that two columns share picks neither", async () => {
+    expect((await refusal(file("cases,cases"), { column: "cases" })).choices.values).toEqual([
+      "cases (column 2)",
+      "cases (column 3)",
+    ]);
+    const sideBySide = "date,cases,,date,deaths\n2024-03-01,5,,2024-03-08,1\n2024-03-02,3,,2024-03-09,0";
+    expect((await refusal(sideBySide, { column: "deaths" })).choices.option).toBe("dateColumn");
+  });
+
+  test("percentages are read, with a warning", async () => {
+    const result = await readSeries(dailyCsv(["12%", "9 %"]));
+    expect([valuesOf(result), codesOf(result)]).toEqual([[12, 9], ["not-counts"]]);
+  });
+
   test("a misspelt column gets the nearest", async () => {
     expect((await refusal(file("cases,deaths"), { column: "detahs" })).message).toMatch(
       /Did you mean "deaths"/,
