@@ -2,6 +2,7 @@
 
 import { timeAt } from "../calibration/observations.ts";
 import { fitModel, fittedModel } from "../calibration/prepare.ts";
+import { initialSettings } from "../calibration/settings.ts";
 import { resolveSetup } from "../calibration/setup.ts";
 import { dayFromIso, isoFromDay } from "../series/calendar.ts";
 import { mapResult } from "../steps/combinators.ts";
@@ -34,11 +35,12 @@ export function calibrationEnd(input: AssimilationInput, { startDay, series, spa
 function usualFit(input: AssimilationInput, timeline: Timeline): string[] {
   const model = filterModel(input, timeline);
   const { transmission, ratios, seeding } = findStructure(model, timeline);
+  const fitsStart = initialSettings(stageOf(input).initial).name === "given";
   const nameOf = (index: number): string => model.parameters[index].name;
   return [
     ...new Set([
       ...[...transmission, ...ratios].map(nameOf),
-      ...seeding.map(nameOf).filter((name) => model.defaultFit.includes(name)),
+      ...seeding.map(nameOf).filter((name) => fitsStart && model.defaultFit.includes(name)),
     ]),
   ];
 }

@@ -5,7 +5,7 @@ import type { ObservedSeries } from "../calibration/types.ts";
 import { drawNegativeBinomial, drawPoisson } from "../math/draws.ts";
 import { log, square } from "../math/elementary.ts";
 import type { Random } from "../math/random.ts";
-import { type Reporting, weekdayFactor } from "./reporting.ts";
+import { type Reporting, SILENT_WEEKDAY, weekdayFactor } from "./reporting.ts";
 import type { GaussianSettings, LikelihoodSettings } from "./settings.ts";
 
 /** One series at one time. */
@@ -62,7 +62,8 @@ function stabilise(count: number, size: number): number {
   return 2 * Math.sqrt(size) * log(Math.sqrt(share) + Math.sqrt(share + 1));
 }
 
-export function judgeOf(occasion: Occasion, observed: number): Judge {
+/** A zero on a weekday without reports says nothing, and has no judge. */
+export function judgeOf(occasion: Occasion, observed: number): Judge | undefined {
   const { settings, person } = occasion;
   if (settings.name === "gaussian") {
     const precision = 1 / gaussianSd(settings, observed, occasion);
@@ -72,6 +73,7 @@ export function judgeOf(occasion: Occasion, observed: number): Judge {
     };
   }
   const { scale, size } = countLaw(occasion);
+  if (observed === 0 && scale * person < SILENT_WEEKDAY) return undefined;
   const count = observed / person;
   const target = stabilise(count, size);
   const residual = (value: number): number => target - stabilise(Math.max(value * scale, 0), size);

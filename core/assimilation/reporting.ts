@@ -32,7 +32,8 @@ const LARGEST_SQUARE = 6;
 /** What is kept of a weekday's history each week, and the weight of the belief that it is an average day. */
 const WEEKDAY_MEMORY = 0.8;
 const WEEKDAY_PRIOR = 2;
-const SILENT_WEEKDAY = 0.1;
+/** A weekday with less than this share of an average day's reports is one on which nobody reports. */
+export const SILENT_WEEKDAY = 0.1;
 const HALF_WEEK = DAYS_PER_WEEK >> 1;
 
 export function startReporting(): Reporting {

@@ -91,7 +91,8 @@ export function closeStep(
       watch.misfit +=
         (1 - memoryOf(series.spacing)) * (clamp(error, -LARGEST_MISFIT, LARGEST_MISFIT) - watch.misfit);
       if (Math.abs(watch.misfit) > LOST_MISFIT) [watch.lost, watch.lastLost] = [watch.lost + 1, step];
-      learnReporting(watch.reporting, series, indexAt(series, time), structure.person);
     } else if (isOnGrid(series, time)) watch.surprise *= memoryOf(series.spacing);
+    if (observationAt(series, time) >= 0)
+      learnReporting(watch.reporting, series, indexAt(series, time), structure.person);
   }
 }

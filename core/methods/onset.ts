@@ -19,7 +19,7 @@ export interface Onset {
 }
 
 export const FEWEST_ONSET_POINTS = 3;
-/** The rates searched, as e-foldings over the whole window. */
+/** The rates searched, as e-foldings from the first case to the window's end. */
 const SLOWEST = 0.01;
 const FASTEST = 60;
 const SCAN_POINTS = 24;
@@ -30,7 +30,7 @@ export function onsetWork(points: number): number {
   return 20 + 0.02 * (SCAN_POINTS + 2 * GOLDEN_ROUNDS) * points;
 }
 
-/** The best curve at one rate. Its objective is infinite if the total is not zero at some earlier time. */
+/** The best curve at one rate. Its start is not a number if it is never zero. */
 function fitAtRate(
   times: Float64Array,
   totals: Float64Array,
@@ -82,7 +82,15 @@ function withoutGaps(times: Float64Array, totals: Float64Array): [Float64Array, 
   return [times.filter(present), totals.filter(present)];
 }
 
-/** Like `fitOnset`, but undefined where that throws because no rising exponential fits. */
+/** Whether new counts come faster in the second half. With the offset held, even falling ones have a best curve. */
+function accelerates(times: Float64Array, totals: Float64Array): boolean {
+  const last = times.length - 1;
+  const middle = last >> 1;
+  const pace = (from: number, to: number): number => (totals[to] - totals[from]) / (times[to] - times[from]);
+  return pace(middle, last) > Math.max(pace(0, middle), 0);
+}
+
+/** The best rising exponential, if there is one. With the offset fitted it may never be zero, and have no start. */
 export function tryOnset(
   allTimes: Float64Array,
   allTotals: Float64Array,
@@ -93,18 +101,20 @@ export function tryOnset(
     const message = `The onset's window has ${times.length} values, and needs at least ${FEWEST_ONSET_POINTS}. Give more data or a longer window.`;
     throw new InputError("too-few-points", message);
   }
-  if (!(totals[totals.length - 1] > Math.max(totals[0], 0))) return undefined;
-  const onset = searchRate(
-    (rate) => fitAtRate(times, totals, rate, offset),
-    times[times.length - 1] - times[0],
+  if (!accelerates(times, totals)) return undefined;
+  const lastZero = Math.max(
+    0,
+    totals.findLastIndex((total) => total <= 0),
   );
-  return onset && onset.amplitude > 0 && Number.isFinite(onset.startTime) ? onset : undefined;
+  const span = times[times.length - 1] - times[Math.min(lastZero, times.length - 2)];
+  const onset = searchRate((rate) => fitAtRate(times, totals, rate, offset), span);
+  return onset && onset.amplitude > 0 ? onset : undefined;
 }
 
 /** `times` are in days and ascend; NaN among the running `totals` is a gap. */
 export function fitOnset(times: Float64Array, totals: Float64Array, offset: number | "fit" = 1): Onset {
   const onset = tryOnset(times, totals, offset);
-  if (onset) return onset;
+  if (onset && Number.isFinite(onset.startTime)) return onset;
   const otherCure = offset === "fit" ? ", or hold the offset at 1" : "";
   const message = `No rising exponential fits the running total in the onset's window. Choose dates in which new counts grow${otherCure}.`;
   throw new InputError("no-growth", message, { status: 422 });

@@ -16,8 +16,9 @@ const TOLERATED_SHIFT = 0.1;
 
 /** A total that leaves out the cases before its first date is not an exponential less one. */
 export function offsetNotes(held: Onset, freed: Onset | undefined): Note[] {
-  if (!freed || Math.abs(freed.growthRate / held.growthRate - 1) <= TOLERATED_SHIFT) return [];
-  const message = `The growth rate depends on the offset: fitting that too gives ${formatNumber(freed.growthRate)} a day, not ${formatNumber(held.growthRate)}. If the data begin after the outbreak did, set offset to fit.`;
+  if (freed && Math.abs(freed.growthRate / held.growthRate - 1) <= TOLERATED_SHIFT) return [];
+  const other = freed ? `${formatNumber(freed.growthRate)} a day` : "no growth";
+  const message = `The growth rate depends on the offset: fitting that too gives ${other}, not ${formatNumber(held.growthRate)} a day. If the data begin after the outbreak did, set offset to fit.`;
   return [warning("offset-matters", message)];
 }
 

@@ -56,7 +56,7 @@ function describeOnset(input: OnsetInput, regular: RegularSeries, totals: Float6
     initialTime: initial.time,
     initialState: byName(model.states, initial.states),
   };
-  const freed = input.offset === "fit" ? undefined : tryOnset(times, totals, "fit");
+  const freed = input.offset === "fit" ? onset : tryOnset(times, totals, "fit");
   return { ...result, notes: [...offsetNotes(onset, freed), ...onsetNotes(input, model, result)] };
 }
 

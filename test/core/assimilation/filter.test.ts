@@ -158,6 +158,20 @@ describe("with defaults", () => {
     expect(result.collapsed).toBe(false);
   });
 
+  test("daily rows that hold a week's count on one weekday are read as such", async () => {
+    const values = Array.from({ length: 150 }, (_, day) => (day % 7 === 0 ? 700 : 0));
+    const result = await assimilate({
+      model: "seir",
+      population: 1e8,
+      data: { cases: pointsOf(values) },
+      horizon: 7,
+    });
+    expectClose(result.series[0].filtered.median.at(-1), 100, 0.3);
+    // The opening weeks looked like noise, so the forecast is wide. These are its quartiles.
+    const [lower, upper] = [6, 16].map((level) => result.forecast[4].quantiles[level]);
+    expect([lower < 700, upper > 700, result.forecast[3].median < 10]).toEqual([true, true, true]);
+  });
+
   test("a second series brings the parameter that scales it", async () => {
     const deaths = withPoissonNoise(truth.map(({ infected }) => 0.04 * 0.2 * infected));
     const result = await assimilate({

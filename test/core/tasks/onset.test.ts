@@ -36,7 +36,7 @@ test("the model, started from the state that follows, retraces the exponential",
 
 test("warns of few cases, and of growth that is not exponential", async () => {
   expect(noteCodes(await runTask(onsetTask, { series: exponential(8) }))).toContain("few-cases");
-  const burst = pointsOf([1, 0, 0, 1, 0, 0, 1, 300, 2, 1, 0, 3, 1, 2, 200, 4]);
+  const burst = pointsOf([1, 0, 0, 1, 0, 0, 1, 2, 300, 1, 0, 3, 1, 2, 200, 4]);
   expect(noteCodes(await runTask(onsetTask, { series: burst, days: 15 }))).toContain("not-exponential");
 });
 
@@ -46,8 +46,15 @@ test("data that begin late need a fitted offset, and a note says so", async () =
   expectClose((await runTask(onsetTask, { series, offset: "fit" })).growthRate, 0.2, 1e-6);
 });
 
-test("refuses a series without cases", async () => {
-  await expect(runTask(onsetTask, { series: pointsOf([0, 0, 0, 0, 0]) })).rejects.toThrow(
-    /No rising exponential/,
-  );
+test("finds growth after a year of zeros", async () => {
+  const series = pointsOf([...Array(365).fill(0), ...exponential(25).map(({ value }) => value)]);
+  expectClose((await runTask(onsetTask, { series })).growthRate, 0.2, 0.01);
+});
+
+test.each([
+  ["zero", [0, 0, 0, 0, 0]],
+  ["steady", Array(40).fill(100)],
+  ["falling", [100, 80, 60, 40, 20, 10, 5, 2]],
+])("refuses counts that are %s", async (_, counts) => {
+  await expect(runTask(onsetTask, { series: pointsOf(counts) })).rejects.toThrow(/No rising exponential/);
 });
