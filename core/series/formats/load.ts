@@ -21,6 +21,7 @@ export interface Sheet {
 const SIGNATURE_BYTES = 8;
 /** Enough text to hold a first record and the start of a second. */
 const OPENING_LENGTH = 32_768;
+const COMMENTS_BEFORE_JSON = /^(?:(?:\/\/|#).*\r?\n)+(?=\s*[[{])/;
 const ZIP = "PK\x03\x04";
 const GZIP = "\x1f\x8b";
 const OTHER_FORMATS = [
@@ -83,7 +84,7 @@ class TextFile {
 
   #chooseFormat(): TextFormat {
     // A code fence comes with text copied from a web page.
-    const text = this.#opening.replace(/^\ufeff*(```\w*)?/, "");
+    const text = this.#opening.replace(/^\ufeff*(```\w*)?/, "").replace(COMMENTS_BEFORE_JSON, "");
     const start = text.trimStart().slice(0, OPENING_LENGTH);
     if (/^<(!doctype|html|\?xml|table|head|body)/i.test(start))
       throw unsupported("a web page or XML (a link may have led to a page about the data)");

@@ -40,6 +40,7 @@ test.each(
     "a title, blank rows and notes": `Cases, by day\n\n${CSV.replace("\n2", "\n,\n  \n2")}\n\nSource: a ministry, 2024\n1 Provisional`,
     "export details": `Report,Cases\nDate,2024-04-01\nRows,3\n\n${CSV}`,
     "comment lines": `# made 2024-04-01\n# by a script, nightly\n${CSV}`,
+    "JSON under a comment": `// saved by hand\n${JSON.stringify(RECORDS, null, 1)}`,
     "a row of units": `date,cases\nYYYY-MM-DD,(persons)\n${BODY}`,
     "HXL tags": `date,cases\n#date,#affected+infected\n${BODY}`,
     "a row of groups": `When,What\n${CSV}`,
