@@ -125,6 +125,7 @@ const crossEntropy = {
     .default(5)
     .describe("With independent, roughly the iterations before that weight starts to fall."),
   maxIterations: iterations.default(500).describe("The most iterations."),
+  tolerance: tolerance(1e-5, "Without sdTolerance, stop when the elite's losses agree to this share."),
   sdTolerance: z
     .strictObject({
       absolute: z.number().min(0).describe("In the parameters' own units."),
@@ -137,7 +138,6 @@ const crossEntropy = {
 export const crossEntropySchema = z.strictObject({
   name: z.literal("cross-entropy"),
   ...crossEntropy,
-  tolerance: tolerance(1e-5, "Without sdTolerance, stop when the elite's losses agree to this share."),
   ...restartable,
 });
 
@@ -164,11 +164,6 @@ function rejection(samples: number) {
 export const ceAbcSchema = z.strictObject({
   name: z.literal("ce-abc"),
   ...crossEntropy,
-  tolerance: share
-    .optional()
-    .describe(
-      "Without sdTolerance, stop when the elite's losses agree to this share. Default: parameters over observations, at most 0.05.",
-    ),
   ...rejection(2000),
 });
 

@@ -32,14 +32,19 @@ interface State extends Standing {
   /** The first draw of the next round. */
   cursor: number;
   firstObjective: number;
+  /** The best loss when it last fell by more than the tolerance, and that iteration. */
+  lastGain: { loss: number; iteration: number };
+  /** For CE-ABC: the earliest distribution whose elite is near the best loss, and that elite's worst loss. */
+  wide?: { distribution: SearchDistribution; cutOff: number };
   /** How the search ends, once only the loss at the last mean is left to find. */
   ending?: "converged" | "stopped";
 }
 
 const ELITE_SHARE = 0.1;
 const DRAWS_PER_PARAMETER = 20;
+const LEAST_PATIENCE = 3;
 const FEWEST_DRAWS = 100;
-const LOOSEST_TOLERANCE = 0.05;
+const LARGEST_PRIOR_SHARE = 0.05;
 const WORK_PER_PRODUCT = 0.002;
 
 export function drawsPerIteration({ population }: Settings, dimension: number): number {
@@ -47,12 +52,11 @@ export function drawsPerIteration({ population }: Settings, dimension: number): 
 }
 
 export function crossEntropy(problem: Problem, settings: Settings): Computation<Outcome> {
-  const { independent, sdTolerance, maxIterations } = settings;
+  const { independent, tolerance, sdTolerance, maxIterations } = settings;
   const dimension = problem.names.length;
   const population = drawsPerIteration(settings, dimension);
-  // Near the minimum, the posterior's own spread of losses is about this share: one part for each parameter.
-  const tolerance =
-    settings.tolerance ?? Math.min(dimension / (problem.residuals.width - 1), LOOSEST_TOLERANCE);
+  // Near the minimum, a posterior's losses spread by about this share: one part for each parameter.
+  const priorShare = Math.min(dimension / (problem.residuals.width - 1), LARGEST_PRIOR_SHARE);
   const eliteSize = settings.elite ?? Math.max(2, Math.round(ELITE_SHARE * population));
   if (eliteSize >= population) {
     const message = `method.elite is ${eliteSize}; it must be below the population of ${population}.`;
@@ -84,9 +88,17 @@ export function crossEntropy(problem: Problem, settings: Settings): Computation<
       : updateCorrelated(old, elite, settings);
     state.distribution = { ...old, ...updated };
     if (sdTolerance) return sdChange(old.sd, state.distribution.sd, sdTolerance) <= 1;
-    // Against the best ever, so that an elite on a plateau above it does not count as agreeing.
-    const spread = losses[count - 1] - state.objective;
-    return isNegligible(spread, sizeOfLoss(problem, state.objective), tolerance, state.firstObjective);
+    const nearBest = state.objective + priorShare * sizeOfLoss(problem, state.objective);
+    if (settings.name === "ce-abc" && !(state.wide && state.wide.cutOff <= nearBest)) {
+      state.wide = { distribution: state.distribution, cutOff: losses[count - 1] };
+    }
+    const isSmall = (difference: number): boolean =>
+      isNegligible(difference, sizeOfLoss(problem, state.objective), tolerance, state.firstObjective);
+    if (!isSmall(state.lastGain.loss - state.objective))
+      state.lastGain = { loss: state.objective, iteration: state.iterations };
+    // An elite also agrees on a plateau, such as that of no epidemic, and while it creeps along a valley.
+    const hasRested = state.iterations - state.lastGain.iteration >= Math.max(dimension, LEAST_PATIENCE);
+    return hasRested && isSmall(losses[count - 1] - state.objective);
   }
 
   function endIteration(state: State): void {
@@ -97,6 +109,8 @@ export function crossEntropy(problem: Problem, settings: Settings): Computation<
     state.iterations++;
     if (hasConverged) state.ending = "converged";
     else if (state.iterations >= maxIterations) state.ending = "stopped";
+    // A search that is run to its end has shrunk to a point, which would be no prior.
+    if (state.ending && state.wide) state.distribution = state.wide.distribution;
   }
 
   return runSearch<State>({
@@ -104,7 +118,14 @@ export function crossEntropy(problem: Problem, settings: Settings): Computation<
     start() {
       const standing = initialStanding({ ...problem, start: undefined });
       const distribution = { mean: standing.point, sd: uniformSds(problem), objective: Infinity };
-      return { ...standing, distribution, elite: emptyShortlist(), cursor: 0, firstObjective: Infinity };
+      return {
+        ...standing,
+        distribution,
+        elite: emptyShortlist(),
+        cursor: 0,
+        firstObjective: Infinity,
+        lastGain: { loss: Infinity, iteration: 0 },
+      };
     },
     ask(state) {
       if (state.ending) return lossRound(problem, state.distribution.mean);

@@ -1,4 +1,4 @@
-/** CE-ABC (Cunha, Barton and Ritto 2023): ABC whose prior is the distribution that cross-entropy ends with. */
+/** CE-ABC (Cunha, Barton and Ritto 2023): ABC whose prior is a distribution that cross-entropy has learnt. */
 
 import { mapResult, sequence } from "../../steps/combinators.ts";
 import type { Computation } from "../../steps/computation.ts";

@@ -81,7 +81,17 @@ describe("CE-ABC", () => {
     expect(stages.map((stage) => stage.method)).toEqual(["cross-entropy", "abc"]);
   });
 
-  test("its prior is the distribution that cross-entropy ended with", () => {
+  test("does not take a plateau for the minimum, and its prior has not shrunk to a point", () => {
+    // The loss is nearly flat outside a pit that covers under 1% of the box.
+    const pit = ([x, y]) => [Math.min(Math.hypot(x - 2, y - 7), 0.5), 0.001 * Math.hypot(x - 2, y - 7), 0.1];
+    for (let seed = 1; seed <= 10; seed++) {
+      const { objective, distribution } = solve(problemOf(bounds, pit, { seed }), "ce-abc");
+      expectClose(objective, 0.01, 1e-4);
+      expect(minimum(distribution.sd)).toBeGreaterThan(0.003);
+    }
+  });
+
+  test("its prior is the distribution that it reports", () => {
     const { sample, distribution } = solve(bowl, { name: "ce-abc", threshold: 1e9 });
     for (const at of [0, 1]) {
       const sd = distribution.sd[at];
