@@ -39,24 +39,27 @@ export function forEachGroup(span: Span, keys: number[], visit: (group: Span, ra
 export function resized({ input, columns }: Design, cloud: Cloud, extent: "carried" | "whole"): Cloud {
   const carried = cloud.values.subarray(0, input.particles * columns.carried);
   if (extent === "carried") return { values: carried, coordinates: cloud.coordinates };
-  const values = new Float32Array(input.particles * columns.count);
-  values.set(carried);
+  const length = input.particles * columns.count;
+  // Within a request, the columns that were cut off are still there to be written over.
+  const hasRoom =
+    carried.byteOffset === 0 && carried.buffer.byteLength === length * carried.BYTES_PER_ELEMENT;
+  const values = hasRoom ? new Float32Array(carried.buffer) : new Float32Array(length);
+  if (!hasRoom) values.set(carried);
   return { values, coordinates: cloud.coordinates };
 }
 
-function inherited(parents: Float32Array, ancestors: Int32Array, columns: number): Float32Array {
+function inherit(columns: Float32Array, ancestors: Int32Array): void {
   const count = ancestors.length;
-  const children = new Float32Array(count * columns);
-  for (let offset = 0; offset < parents.length; offset += count) {
-    for (let child = 0; child < count; child++) children[offset + child] = parents[offset + ancestors[child]];
+  const parents = new Float32Array(count);
+  for (let offset = 0; offset < columns.length; offset += count) {
+    parents.set(columns.subarray(offset, offset + count));
+    for (let child = 0; child < count; child++) columns[offset + child] = parents[ancestors[child]];
   }
-  return children;
 }
 
-/** The children of `ancestors`, with room for every column. */
-export function descendants({ columns, priors }: Design, cloud: Cloud, ancestors: Int32Array): Cloud {
-  return {
-    values: inherited(cloud.values, ancestors, columns.count),
-    coordinates: inherited(cloud.coordinates, ancestors, priors.length),
-  };
+/** Turns a cloud of the carried columns into the children of `ancestors`, with room for every column. */
+export function descendants(design: Design, cloud: Cloud, ancestors: Int32Array): Cloud {
+  inherit(cloud.values, ancestors);
+  inherit(cloud.coordinates, ancestors);
+  return resized(design, cloud, "whole");
 }

@@ -55,6 +55,7 @@ export function reportOffset({ input, timeline }: Design, step: number, at: numb
 export function startForecast(design: Design, filter: FilterState): ForecastState {
   const { input, timeline } = design;
   const steps = forecastSteps(input, timeline);
+  const { values, coordinates } = filter.cloud;
   const ancestors = new Int32Array(input.particles);
   resampleSystematically(
     new Float64Array(filter.weights),
@@ -65,7 +66,7 @@ export function startForecast(design: Design, filter: FilterState): ForecastStat
     step: 0,
     phase: "move",
     cursor: 0,
-    cloud: descendants(design, filter.cloud, ancestors),
+    cloud: descendants(design, { values: values.slice(), coordinates: coordinates.slice() }, ancestors),
     bands: new Float32Array(bandOffset(design, steps, 0)),
     reports: new Float32Array(reportOffset(design, steps, 0)),
   };

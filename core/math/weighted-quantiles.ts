@@ -3,74 +3,94 @@
  * that hold a quantile are looked into. For a few levels this is several times faster than a sort.
  */
 
-const BUCKETS = 128;
+const BUCKETS = 256;
 /** Samples this small are searched directly. */
-const FEW = 12;
+const FEW = 16;
+const LEFT_OUT = BUCKETS + 1;
 
-const bucketWeights = new Float64Array(BUCKETS + 1);
-/** The last member of each bucket; `links` leads from each member to the one before, and -1 ends the chain. */
-const bucketHeads = new Int32Array(BUCKETS + 1);
-let links = new Int32Array(0);
+const bucketWeights = new Float64Array(LEFT_OUT + 1);
+/** For each bucket, its place among those that hold a quantile, or -1. */
+const bucketPlaces = new Int16Array(LEFT_OUT + 1);
+let memberBuckets = new Uint16Array(0);
 
-/** Fills the buckets from the chain at `head`. Returns the lowest value, if there is nothing to tell apart. */
-function distribute(values: Float64Array, weights: Float64Array, head: number): number | undefined {
+/** The members of one bucket, and the weights to be reached within it. */
+interface Part {
+  values: number[];
+  weights: number[];
+  targets: number[];
+}
+
+/** The smallest value with at least `target` of weight at or below it. */
+function searchFew({ values, weights }: Part, target: number): number {
+  let found = Math.max(...values);
+  for (const value of values) {
+    let reached = 0;
+    for (let other = 0; other < values.length; other++) if (values[other] <= value) reached += weights[other];
+    if (reached >= target && value < found) found = value;
+  }
+  return found;
+}
+
+function searchPart(part: Part): number[] {
+  if (part.values.length <= FEW) return part.targets.map((target) => searchFew(part, target));
+  return search(new Float64Array(part.values), new Float64Array(part.weights), part.targets, false);
+}
+
+/** Fills the buckets, and returns their total weight. */
+function distribute(values: Float64Array, weights: Float64Array, lowest: number, scale: number): number {
+  if (memberBuckets.length < values.length) memberBuckets = new Uint16Array(values.length);
+  const buckets = memberBuckets;
+  bucketWeights.fill(0);
+  for (let member = 0; member < values.length; member++) {
+    const place = (values[member] - lowest) * scale;
+    const bucket = place >= 0 && place < LEFT_OUT && weights[member] > 0 ? place | 0 : LEFT_OUT;
+    buckets[member] = bucket;
+    bucketWeights[bucket] += weights[member];
+  }
+  let total = 0;
+  for (let bucket = 0; bucket < LEFT_OUT; bucket++) total += bucketWeights[bucket];
+  return total;
+}
+
+/** `targets` ascend, and are weights or else shares of the total weight. */
+function search(
+  values: Float64Array,
+  weights: Float64Array,
+  targets: readonly number[],
+  areShares: boolean,
+): number[] {
   let lowest = Infinity;
   let highest = -Infinity;
-  for (let member = head; member >= 0; member = links[member]) {
-    if (values[member] < lowest) lowest = values[member];
-    if (values[member] > highest) highest = values[member];
+  for (let member = 0; member < values.length; member++) {
+    const value = values[member];
+    if (value < lowest && value > -Infinity && weights[member] > 0) lowest = value;
+    if (value > highest && value < Infinity && weights[member] > 0) highest = value;
   }
   const scale = BUCKETS / (highest - lowest);
-  if (!(scale > 0 && scale < Infinity)) return lowest;
-  bucketWeights.fill(0);
-  bucketHeads.fill(-1);
-  for (let member = head; member >= 0; ) {
-    const next = links[member];
-    const bucket = ((values[member] - lowest) * scale) | 0;
-    bucketWeights[bucket] += weights[member];
-    links[member] = bucketHeads[bucket];
-    bucketHeads[bucket] = member;
-    member = next;
-  }
-  return undefined;
-}
+  if (!(scale > 0 && scale < Infinity)) return targets.map(() => (lowest <= highest ? lowest : Number.NaN));
+  const total = distribute(values, weights, lowest, scale);
 
-/** The smallest value in a short chain with at least `target` of weight at or below it. */
-function searchFew(values: Float64Array, weights: Float64Array, head: number, target: number): number {
-  let found = Infinity;
-  let highest = -Infinity;
-  for (let member = head; member >= 0; member = links[member]) {
-    let reached = 0;
-    for (let other = head; other >= 0; other = links[other]) {
-      if (values[other] <= values[member]) reached += weights[other];
-    }
-    if (reached >= target) found = Math.min(found, values[member]);
-    highest = Math.max(highest, values[member]);
-  }
-  return Math.min(found, highest);
-}
-
-function isFew(head: number): boolean {
-  let member = head;
-  for (let count = 0; count < FEW && member >= 0; count++) member = links[member];
-  return member < 0;
-}
-
-function search(values: Float64Array, weights: Float64Array, head: number, targets: number[]): number[] {
-  if (isFew(head)) return targets.map((target) => searchFew(values, weights, head, target));
-  const only = distribute(values, weights, head);
-  if (only !== undefined) return targets.map(() => only);
-
-  const last = bucketHeads.findLastIndex((member) => member >= 0);
-  const groups: { head: number; targets: number[] }[] = [];
+  let last = BUCKETS;
+  while (bucketWeights[last] === 0) last--;
+  const parts: Part[] = [];
+  bucketPlaces.fill(-1);
   let bucket = 0;
   let below = 0;
-  for (const target of targets) {
+  for (const given of targets) {
+    const target = areShares ? given * total : given;
     while (bucket < last && below + bucketWeights[bucket] < target) below += bucketWeights[bucket++];
-    if (groups.at(-1)?.head !== bucketHeads[bucket]) groups.push({ head: bucketHeads[bucket], targets: [] });
-    groups[groups.length - 1].targets.push(target - below);
+    if (bucketPlaces[bucket] < 0)
+      bucketPlaces[bucket] = parts.push({ values: [], weights: [], targets: [] }) - 1;
+    parts[parts.length - 1].targets.push(target - below);
   }
-  return groups.flatMap((group) => search(values, weights, group.head, group.targets));
+  const buckets = memberBuckets;
+  for (let member = 0; member < values.length; member++) {
+    const place = bucketPlaces[buckets[member]];
+    if (place < 0) continue;
+    parts[place].values.push(values[member]);
+    parts[place].weights.push(weights[member]);
+  }
+  return parts.flatMap(searchPart);
 }
 
 /**
@@ -82,20 +102,5 @@ export function weightedQuantiles(
   weights: Float64Array,
   levels: readonly number[],
 ): number[] {
-  if (links.length < values.length) links = new Int32Array(values.length);
-  let head = -1;
-  let total = 0;
-  for (let member = 0; member < values.length; member++) {
-    if (!(Number.isFinite(values[member]) && weights[member] > 0)) continue;
-    links[member] = head;
-    head = member;
-    total += weights[member];
-  }
-  if (head < 0) return levels.map(() => Number.NaN);
-  return search(
-    values,
-    weights,
-    head,
-    levels.map((level) => level * total),
-  );
+  return search(values, weights, levels, true);
 }
