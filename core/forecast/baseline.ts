@@ -8,6 +8,7 @@ import { quantileOfSorted } from "../math/summary.ts";
 import { DAYS_PER_WEEK as WEEK } from "../series/calendar.ts";
 import type { History } from "./data/history.ts";
 import { type Periods, tidy } from "./paths/periods.ts";
+import { sortDraws } from "./sort.ts";
 import { STREAMS } from "./streams.ts";
 import type { Spread } from "./types.ts";
 
@@ -28,7 +29,7 @@ function walkSpreads(
       walks[walk] += changes[random.index(changes.length)] * (random.word() < 0 ? -1 : 1);
     }
     // The walk is symmetric, so its distances alone give both sides, and the median is exactly no change.
-    const distances = walks.map(Math.abs).sort();
+    const distances = sortDraws(walks.map(Math.abs));
     const at = (level: number): number => quantileOfSorted(distances, Math.abs(2 * level - 1));
     spreads.push(levels.map((level) => Math.sign(level - 0.5) * at(level)));
   }

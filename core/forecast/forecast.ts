@@ -29,7 +29,7 @@ import type { ForecastResult, RtSeries } from "./types.ts";
 /** Enough to show the present wave beside the forecast. */
 const SHOWN_PERIODS = { day: 84, week: 26 };
 const RT_WINDOWS = { day: 28, week: 8 };
-const FILTER_WORK = 1300;
+const FILTER_WORK = 1000;
 
 const LEADING_WORK = 300;
 /** Where the population stops more paths than this, it shapes the 95% range and is worth a note. */

@@ -1,4 +1,4 @@
-/** Notes on what moved a forecast besides its own counts. */
+/** Notes on what moved a forecast besides its weekly totals. */
 
 import { type Note, note, warning } from "../base/notes.ts";
 import { expm1 } from "../math/elementary.ts";
@@ -27,7 +27,7 @@ function leadingNote({ verdict, lag, weight }: LeadingCheck): Note {
 }
 
 export function influenceNotes(
-  { newYear, unreported }: Situation,
+  { newYear, unreported, collapse }: Situation,
   leading?: LeadingCheck,
   neighbourhood?: Neighbourhood,
 ): Note[] {
@@ -40,6 +40,11 @@ export function influenceNotes(
         `The recent growth of ${places} other place${places === 1 ? "" : "s"} was taken into account.`,
       ),
     );
+  }
+  if (collapse !== undefined) {
+    const message =
+      "The counts collapse within the last week. Either a fast outbreak is over or the newest days are incomplete, and the forecast spans both. If they are incomplete, growth and Rt are too low: set completeness, or leave those days out with to.";
+    notes.push(warning("sudden-fall", message));
   }
   if (unreported !== 0) {
     const message = `By completeness, the last week's count was ${unreported > 0 ? "raised" : "lowered"} by ${percent(unreported / (1 - unreported))} before forecasting.`;

@@ -4,7 +4,8 @@ import { writeFileSync } from "node:fs";
 import { parseArgs } from "node:util";
 import { skillChart } from "./chart.ts";
 import { readHeldOut } from "./held-out.ts";
-import { ensembleRow, modeRows, printSkill } from "./modes.ts";
+import { ensembleRow, MODES, modeRows, printSkill, skillIn } from "./modes.ts";
+import { loadOtherFiles } from "./other-files.ts";
 import { loadSet, setNames } from "./sets.ts";
 
 const { values, positionals } = parseArgs({ options: { chart: { type: "string" } }, allowPositionals: true });
@@ -28,6 +29,11 @@ printSkill(
   sets,
   modeRows(sets, () => undefined),
 );
+if (positionals.length === 0) {
+  const others = await loadOtherFiles();
+  const skills = others.map((set) => skillIn(set, MODES.alone));
+  printSkill("As released, on files outside the benchmark", others, [{ name: MODES.alone.name, skills }]);
+}
 if (values.chart) {
   const [alone, , together] = rows;
   const shown = [

@@ -11,7 +11,10 @@ export interface Skill {
 }
 
 /** `quantiles` has one list per target, at the hubs' levels. */
-export function scoreTask({ observed }: SkillTask, quantiles: readonly number[][]): PeerScores {
+export function scoreTask(
+  { observed }: Pick<SkillTask, "observed">,
+  quantiles: readonly number[][],
+): PeerScores {
   const each = (score: (forecast: number[], value: number) => number | boolean | null): (number | null)[] =>
     observed.map((value, target) => (value === null ? null : Number(score(quantiles[target], value))));
   return {

@@ -4,6 +4,11 @@ import { DAYS_PER_WEEK as WEEK } from "../../series/calendar.ts";
 /** Keeps the ratio of two weeks finite when one has no cases. */
 const HALF_A_CASE = 0.5;
 
+function dailyRatio(from: number | undefined, to: number | undefined): number | undefined {
+  if (from === undefined || to === undefined) return undefined;
+  return exp(log((to + HALF_A_CASE) / (from + HALF_A_CASE)) / WEEK);
+}
+
 /**
  * Writes the shares of a week's days, which sum to 1, when counts change exponentially between the middles of
  * weeks. A neighbour that is not known continues the other's slope. `weekdayFactors` multiply the shares.
@@ -15,14 +20,10 @@ export function dayShares(
   shares: Float64Array,
   weekdayFactors?: Float64Array,
 ): void {
-  const slope = (from?: number, to?: number): number | undefined =>
-    from === undefined || to === undefined
-      ? undefined
-      : log((to + HALF_A_CASE) / (from + HALF_A_CASE)) / WEEK;
-  const into = slope(before, total);
-  const onward = slope(total, after);
-  const back = exp(-(into ?? onward ?? 0));
-  const forth = exp(onward ?? into ?? 0);
+  const into = dailyRatio(before, total);
+  const onward = dailyRatio(total, after);
+  const back = 1 / (into ?? onward ?? 1);
+  const forth = onward ?? into ?? 1;
   shares[3] = 1;
   for (let offset = 1; offset <= 3; offset++) {
     shares[3 - offset] = shares[4 - offset] * back;

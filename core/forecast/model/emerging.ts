@@ -12,6 +12,8 @@ const PEAK_FALL = 0.2;
 /** The chance given to this forecast is the last week's log growth beyond what ordinary waves reach, up to a limit. */
 const ORDINARY_GROWTH = 0.4;
 const LARGEST_WEIGHT = 0.8;
+/** Twentyfold in a week. More than that is cases being found, not spreading. */
+const FASTEST_GROWTH = 3;
 /** Each week keeps this share of the growth of the one before. */
 const FADING = 0.6;
 /** People respond to fast growth: from the second week on, it falls by this much more each week. */
@@ -33,7 +35,7 @@ export function withEmergence(quantiles: LogQuantiles, situation: Situation, ahe
   const { logs, tilt, batch } = situation;
   if (logs.length < 2 || hasPassedAPeak(situation)) return quantiles;
   const [before, last] = logs.subarray(-2);
-  let growth = last - before + TILT_TO_GROWTH * tilt;
+  let growth = Math.min(last - before + TILT_TO_GROWTH * tilt, FASTEST_GROWTH);
   let centre = last;
   for (let week = 0; week < ahead; week++) {
     growth *= FADING;

@@ -33,7 +33,9 @@ const HALF_TRUST_COUNT = 20;
 /** One wild week neither proves nor refutes: log differences are cut at this. */
 const LARGEST_DIFFERENCE = 1;
 /** It is used from the first of these t statistics, and in full from the second. */
-const PROOF = [1.5, 2.5];
+const PROOF = [1.8, 2.6];
+/** A lead that differs from a flat one by less than this share of the errors has nothing to add. */
+const LEAST_SIGNAL = 0.05;
 /** The series' own trend always keeps a say, since the ratio drifts. */
 const LARGEST_WEIGHT = 0.6;
 const LARGEST_SHIFT = 1.5;
@@ -108,7 +110,7 @@ function replay(
   // Replays overlap, so only one in every few is independent.
   const proof = correlation * Math.sqrt(origins.length / REPLAYED_AHEAD / (1 - square(correlation)));
   const error = missMiss - 2 * leadMiss + leadLead + 1e-9;
-  const helps = LARGEST_WEIGHT * leadLead < 2 * leadMiss && signal > 0.05 * unexplained;
+  const helps = LARGEST_WEIGHT * leadLead < 2 * leadMiss && signal > LEAST_SIGNAL * unexplained;
   return { error, proof: helps ? proof : 0 };
 }
 

@@ -1,6 +1,7 @@
 /** The distributions of the next four weekly totals, from all the parts of the model. */
 
 import { square } from "../../math/elementary.ts";
+import { withCollapse } from "./collapse.ts";
 import { type LogQuantiles, MEDIAN, STUDENT, towards } from "./distribution.ts";
 import { withEmergence } from "./emerging.ts";
 import { type LeadingCheck, withLeading } from "./leading.ts";
@@ -53,6 +54,7 @@ export function outlookOf(
     quantiles = widened(quantiles, situation);
     quantiles = withEmergence(quantiles, situation, ahead);
     if (steadiness) quantiles = withSteadiness(quantiles, steadiness, ahead);
+    if (situation.collapse !== undefined) quantiles = withCollapse(quantiles, situation.collapse);
     if (leading) quantiles = withLeading(quantiles, leading, ahead);
     return quantiles.map((quantile) => quantile + situation.newYear[index]);
   });

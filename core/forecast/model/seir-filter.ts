@@ -16,12 +16,14 @@ import {
 } from "../../methods/particles/weights.ts";
 import { DAYS_PER_WEEK } from "../../series/calendar.ts";
 import { HUB_LEVELS } from "../scores.ts";
+import { sortDraws } from "../sort.ts";
 import { STREAMS } from "../streams.ts";
 import { type LogQuantiles, WEEKS_AHEAD } from "./distribution.ts";
 import type { Extent } from "./past.ts";
 import type { Situation } from "./situation.ts";
 
-const PARTICLES = 400;
+/** Enough for a model that has a quarter of the say. */
+const PARTICLES = 250;
 const WINDOW_WEEKS = 10;
 const LATENT_DAYS = 2;
 const INFECTIOUS_DAYS = 3;
@@ -139,7 +141,7 @@ export function filterOutlook({ weeks, extent, season }: Situation, seed: number
     for (let particle = 0; particle < PARTICLES; particle++) {
       cases[particle] = drawNegativeBinomial(random, cases[particle], exp(cloud[LOG_SIZE + particle]));
     }
-    cases.sort();
-    return HUB_LEVELS.map((level) => log1p(quantileOfSorted(cases, level)));
+    const sorted = sortDraws(cases);
+    return HUB_LEVELS.map((level) => log1p(quantileOfSorted(sorted, level)));
   });
 }

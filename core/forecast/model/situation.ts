@@ -4,6 +4,7 @@ import { clamp, exp, log1p, pow } from "../../math/elementary.ts";
 import { sum } from "../../math/summary.ts";
 import { DAYS_PER_WEEK as WEEK } from "../../series/calendar.ts";
 import type { History } from "../data/history.ts";
+import { collapsedLevel } from "./collapse.ts";
 import { WEEKS_AHEAD } from "./distribution.ts";
 import { newYearEffect, newYearShare } from "./new-year.ts";
 import { type Extent, extentOf, type Season, seasonOf, WEEKS_PER_YEAR } from "./past.ts";
@@ -28,6 +29,8 @@ export interface Situation {
   unreported: number;
   /** By how many cases the last week's largest day passes its next: a batch, more than a trend. */
   batch: number;
+  /** Set when the last week's days have collapsed: ln(count + 1) of a week at the last one's pace. */
+  collapse?: number;
   /** From 0 for counts near the series' lowest to about 1 for those at its highest; 0 for a flat series. */
   height: number;
   /** From 1 for a few cases towards 0 for many: how much of a week's change is chance. */
@@ -78,6 +81,7 @@ export function situationOf({ series, weeks: totals, lastDay, tilt, unreported }
     isDaily,
     youth: Math.max(0, 1 - weeks.length / WEEKS_PER_YEAR),
     unreported,
+    collapse: isDaily ? collapsedLevel(series.values) : undefined,
     batch: isDaily ? largestLead(series.values.slice(-WEEK)) : 0,
     height: extent.amplitude * Math.sqrt(clamp((count - extent.low) / extent.span, 0, LARGEST_HEIGHT)),
     sparseness: Math.min(1, Math.sqrt(SPARSE_COUNT / (count + 1))),

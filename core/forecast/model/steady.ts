@@ -7,18 +7,8 @@ import { clamp, exp, log, square } from "../../math/elementary.ts";
 import { maximum, mean, variance } from "../../math/summary.ts";
 import { type LogQuantiles, STUDENT, towards } from "./distribution.ts";
 import { GROWTH_WANDER, LocalTrend, PRIOR_GROWTH_VARIANCE } from "./kalman.ts";
+import { fitLine, type Line } from "./line.ts";
 import type { Situation } from "./situation.ts";
-
-/** A straight line through the last weeks' ln(count + 1). */
-export interface Line {
-  weeks: number;
-  /** At the last week. */
-  level: number;
-  growth: number;
-  growthVariance: number;
-  /** The variance of a week about the line. */
-  noise: number;
-}
 
 export interface Steadiness {
   line: Line;
@@ -89,24 +79,13 @@ function bestRun(plain: Float64Array, wandering: Float64Array): { weeks: number;
   return best;
 }
 
-function fitLine(logs: Float64Array): Line {
-  const weeks = logs.length;
-  const middle = (weeks - 1) / 2;
-  const timeVariance = (weeks * weeks - 1) / 12;
-  const growth = mean(logs.map((value, week) => value * (week - middle))) / timeVariance;
-  const level = mean(logs) + growth * middle;
-  const scatter = ((variance(logs, 0) - square(growth) * timeVariance) * weeks) / (weeks - 2);
-  const noise = Math.max(scatter, exp(-Math.max(level, 0)));
-  return { weeks, level, growth, growthVariance: noise / (weeks * timeVariance), noise };
-}
-
 function weightOf(evidence: number, needed: number): number {
   return LARGEST_WEIGHT / (1 + exp(needed - evidence));
 }
 
 function lineWeightOf({ logs }: Situation, line: Line, evidence: number): number {
   const { growth, recordGrowth, decline } = EVIDENCE_NEEDED;
-  const aboveEarlierPeak = line.level - Math.max(0, maximum(logs.subarray(0, -line.weeks)));
+  const aboveEarlierPeak = line.level - Math.max(0, maximum(logs.subarray(0, -line.steps)));
   const record = clamp((aboveEarlierPeak + RECORD_MARGIN) / (2 * RECORD_MARGIN), 0, 1);
   const errors = Math.abs(line.growth) / Math.sqrt(line.growthVariance);
   const clarity = clamp((errors - CLEAR_SLOPE[0]) / (CLEAR_SLOPE[1] - CLEAR_SLOPE[0]), 0, 1);
@@ -121,7 +100,9 @@ export function steadinessOf(situation: Situation): Steadiness | undefined {
   const flat = bestRun(likelihoods(situation, 0, 0), wandering);
   const line = fitLine(logs.subarray(-straight.weeks));
   const plateau = weeks.subarray(-flat.weeks);
-  const depth = log((extent.high + STEADYING_CASES) / (mean(plateau) + STEADYING_CASES));
+  // Weeks without a case are no lull: nothing is left to rise from.
+  const usual = mean(plateau);
+  const depth = Math.min(1, usual) * log((extent.high + STEADYING_CASES) / (usual + STEADYING_CASES));
   // Of two plain answers, a plateau must also beat the line.
   const rival = Math.max(0, straight.evidence - flat.evidence);
   return {
@@ -132,7 +113,10 @@ export function steadinessOf(situation: Situation): Steadiness | undefined {
   };
 }
 
-function lineAhead({ weeks, level, growth, growthVariance, noise }: Line, ahead: number): LogQuantiles {
+function lineAhead(
+  { steps: weeks, level, growth, growthVariance, noise }: Line,
+  ahead: number,
+): LogQuantiles {
   const change = clamp(growth, -FASTEST_GROWTH, FASTEST_GROWTH) * ahead;
   const fitting = noise / weeks + growthVariance * square((weeks - 1) / 2 + ahead);
   const spread = Math.sqrt(noise + fitting + square(GROWTH_DOUBT * change));

@@ -5,6 +5,7 @@ import { quantileOfSorted } from "../../math/summary.ts";
 import { isoFromDay, DAYS_PER_WEEK as WEEK } from "../../series/calendar.ts";
 import type { Computation } from "../../steps/computation.ts";
 import type { History } from "../data/history.ts";
+import { sortDraws } from "../sort.ts";
 import type { ForecastPoint, ForecastResult, Spread } from "../types.ts";
 import { PATHS, type SamplePaths } from "./sample-paths.ts";
 
@@ -25,8 +26,8 @@ interface Tally {
   peakPeriods: Uint16Array;
 }
 
-const WEEK_WORK = 90;
-const DAY_WORK = 50;
+const WEEK_WORK = 50;
+const DAY_WORK = 35;
 
 /** Six significant digits: more would only lengthen the result. */
 export function tidy(value: number): number {
@@ -64,7 +65,7 @@ export class PeriodReader {
   }
 
   private spreadOf(byPath: Float64Array): Spread {
-    const sorted = byPath.slice().sort();
+    const sorted = sortDraws(byPath);
     return this.inReportedUnit(this.levels.map((level) => quantileOfSorted(sorted, level)));
   }
 

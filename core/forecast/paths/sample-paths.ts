@@ -9,10 +9,11 @@ import { DAYS_PER_WEEK as WEEK } from "../../series/calendar.ts";
 import type { History } from "../data/history.ts";
 import { dayShares, spreadWeeks } from "../data/spread-weeks.ts";
 import { type LogQuantiles, quantileAtScore, weekAhead } from "../model/distribution.ts";
+import { sortDraws } from "../sort.ts";
 import { STREAMS } from "../streams.ts";
 import { type WeekdayPattern, weekdayPattern } from "./weekdays.ts";
 
-export const PATHS = 500;
+export const PATHS = 400;
 const RANK_SCORES = Array.from({ length: PATHS }, (_, rank) => normalQuantile((rank + 0.5) / PATHS));
 /** A walk is rounded to this many steps per unit, to be sorted in one number with its path's index. */
 const SORT_RESOLUTION = 1e6;
@@ -87,12 +88,13 @@ export class SamplePaths {
   cappedShare(ahead: number): number {
     if (this.population === Infinity) return 0;
     this.week(ahead);
-    return this.cappedIn.filter((week) => week > 0 && week <= ahead).length / PATHS;
+    return this.cappedIn.reduce((count, week) => count + Number(week > 0 && week <= ahead), 0) / PATHS;
   }
 
   /** Each path's total over `length` days, the last of them `end` days after the data. */
   sumOfDays(end: number, length: number): Float64Array {
     if (length === WEEK && end > 0 && end % WEEK === 0) return this.week(end / WEEK);
+    if (length === 1) return this.day(end);
     const sums = new Float64Array(PATHS);
     for (let ahead = end - length + 1; ahead <= end; ahead++) {
       const counts = this.day(ahead);
@@ -115,11 +117,11 @@ export class SamplePaths {
       walks[path] += random.normal();
       keys[path] = Math.round(walks[path] * SORT_RESOLUTION) * PATHS + path;
     }
-    keys.sort();
+    const ranked = sortDraws(keys);
     const counts = new Float64Array(PATHS);
     const byRank = this.weekQuantiles(ahead, RANK_SCORES);
     for (let rank = 0; rank < PATHS; rank++) {
-      const path = keys[rank] - Math.floor(keys[rank] / PATHS) * PATHS;
+      const path = ranked[rank] - Math.floor(ranked[rank] / PATHS) * PATHS;
       const room = Math.floor(this.population - totals[path]);
       counts[path] = Math.min(Math.round(byRank[rank]), room);
       if (byRank[rank] > room) this.cappedIn[path] ||= ahead;
@@ -145,14 +147,14 @@ export class SamplePaths {
     const { factors, concentration } = this.pattern;
     const random = new Random(this.seed, STREAMS.days, ahead);
     const [before, totals, after] = [this.week(ahead - 1), this.week(ahead), this.week(ahead + 1)];
-    const days = Array.from({ length: WEEK }, () => new Float64Array(PATHS));
+    const counts = new Float64Array(WEEK * PATHS);
     const shares = new Float64Array(WEEK);
     for (let path = 0; path < PATHS; path++) {
       dayShares(before[path], totals[path], after[path], shares, factors);
       if (totals[path] <= FEW_CASES) placeCases(totals[path], shares, concentration, random);
       else divideCases(totals[path], shares, concentration, random);
-      for (let day = 0; day < WEEK; day++) days[day][path] = shares[day];
+      for (let day = 0; day < WEEK; day++) counts[day * PATHS + path] = shares[day];
     }
-    return days;
+    return Array.from({ length: WEEK }, (_, day) => counts.subarray(day * PATHS, (day + 1) * PATHS));
   }
 }

@@ -1,6 +1,7 @@
 /** How a week's total falls on its days: the weekday pattern, and how far days stray from it. */
 
-import { clamp, square } from "../../math/elementary.ts";
+import { clamp, pow, square } from "../../math/elementary.ts";
+import { sum } from "../../math/summary.ts";
 import { DAYS_PER_WEEK as WEEK } from "../../series/calendar.ts";
 import type { History } from "../data/history.ts";
 import { dayShares } from "../data/spread-weeks.ts";
@@ -71,6 +72,13 @@ export function weekdayPattern(history: History): WeekdayPattern {
     pearson += square(day.count - expected) / expected;
     meanTotal += day.weekTotal / days.length;
   }
-  const excess = Math.max(pearson / freedom - 1, 0) * OUT_OF_SAMPLE_VARIANCE;
-  return { factors, concentration: clamp(meanTotal / excess, CONCENTRATION.lowest, CONCENTRATION.highest) };
+  const stray = Math.max(pearson / freedom, 1);
+  // A pattern is believed as far as it stands out from the days' straying (James and Stein's shrinkage).
+  const strength = sum(factors.map((factor, weekday) => smooth[weekday] * square(factor - 1))) / (WEEK - 1);
+  const belief = Math.max(0, 1 - stray / strength);
+  const excess = (stray - 1) * OUT_OF_SAMPLE_VARIANCE;
+  return {
+    factors: factors.map((factor) => pow(factor, belief)),
+    concentration: clamp(meanTotal / excess, CONCENTRATION.lowest, CONCENTRATION.highest),
+  };
 }

@@ -198,11 +198,11 @@ describe("reporting", () => {
     ["backlog", (count, size) => count * size],
     ["negative-values", (count, size) => -count * size],
   ])("%s", (code, spoil) => {
-    function expectNoWave(values, { back, size }, date) {
+    function expectNoWave(values, { back, size, mean }, date) {
       const spoilt = values.with(-back, Math.round(spoil(values.at(-back), size)));
-      const [clean, result] = [values, spoilt].map((each) => forecast({ series: date(each) }));
+      const result = forecast({ series: date(spoilt) });
       expect(result.notes.map((note) => note.code)).toContain(code);
-      expectNear([result.total.median], clean.total.median, 0.35);
+      expectNear([result.total.median], 28 * mean, 0.35);
       return result;
     }
 
@@ -222,6 +222,14 @@ describe("reporting", () => {
         );
       });
     });
+  });
+
+  test("an outbreak that is over within the last week is not forecast at that week's total", () => {
+    const result = forecast({
+      series: daily(times(14, (day) => Math.round(400 * Math.exp(-((day - 6) ** 2) / 11)))),
+    });
+    expect(result.notes.map(({ code }) => code)).toContain("sudden-fall");
+    expect(result.weeks[0].median).toBeLessThan(70);
   });
 
   test("a first cluster among zeros is not taken for a backlog", () => {

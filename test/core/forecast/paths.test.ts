@@ -1,14 +1,16 @@
+import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { readHistory } from "../../../core/forecast/data/history.ts";
 import { mix, STUDENT } from "../../../core/forecast/model/distribution.ts";
 import { PATHS, SamplePaths } from "../../../core/forecast/paths/sample-paths.ts";
 import { baselineQuantiles, forecastQuantiles } from "../../../core/forecast/quantiles.ts";
 import { HUB_LEVELS, weightedIntervalScore } from "../../../core/forecast/scores.ts";
+import { sortDraws } from "../../../core/forecast/sort.ts";
 import { normalCdf, normalQuantile } from "../../../core/math/special.ts";
 import { isoFromDay } from "../../../core/series/calendar.ts";
 import { toRegular } from "../../../core/series/regular.ts";
 import { expectClose } from "../../support/close.ts";
-import { daily, forecast, LAST_DAY, LEVELS, noisy, times, total, weekly } from "./support.ts";
+import { always, daily, forecast, LAST_DAY, LEVELS, noisy, times, total, weekly } from "./support.ts";
 
 const WEEKDAYS = [0.4, 1.2, 1.3, 1.2, 1.1, 1.1, 0.7];
 const wave = (size) =>
@@ -133,4 +135,14 @@ test("the weighted interval score equals its definition by intervals", () => {
     (0.5 * 30 + 0.1 * intervalScore) / 1.5,
     1e-12,
   );
+});
+
+test("the draws' sort agrees with the built-in one", () => {
+  const draw = fc.oneof(
+    fc.integer({ min: -5, max: 5 }),
+    fc.integer().map((value) => value / 7),
+  );
+  always({ draws: fc.array(draw, { minLength: 1, maxLength: 400, size: "max" }) }, ({ draws }) => {
+    expect(sortDraws(Float64Array.from(draws))).toEqual(Float64Array.from(draws).sort());
+  });
 });
