@@ -13,13 +13,24 @@ import { formatResponse, formatsOf, PRESENTATION_OPTIONS, presentationOf } from 
 import type { Call, Description, Parameter, Route } from "../http/route.ts";
 import { presentationParameters } from "../reference/parameters.ts";
 
+/** Measured: planning the run again, and reading and writing its checkpoint. */
+const RESUME_WORK = 1000;
+const CHECKPOINT_CHARACTERS_PER_UNIT = 100;
+
+/** What a request's budget leaves for the task itself: never less than half. */
+function workLeft(budget: number, checkpoint: unknown): number {
+  if (typeof checkpoint !== "string") return budget;
+  return Math.max(budget / 2, budget - RESUME_WORK - checkpoint.length / CHECKPOINT_CHARACTERS_PER_UNIT);
+}
+
 async function step(task: Task, { context, request, env }: Call): Promise<Response> {
   const presentation = presentationOf(context, task);
   const query = [...new URL(request.url).searchParams].filter(
     ([name]) => !PRESENTATION_OPTIONS.includes(name),
   );
-  const execution = await openExecution(task, await readTaskRequest(task, request, query));
-  if (execution.advance(setting(env, "REQUEST_WORK"))) {
+  const asked = await readTaskRequest(task, request, query);
+  const execution = await openExecution(task, asked);
+  if (execution.advance(workLeft(setting(env, "REQUEST_WORK"), asked.fields.checkpoint))) {
     return formatResponse(render(task, execution.result(), presentation), presentation.format);
   }
   // Base64 needs no escaping, and JSON.stringify would scan all of it to find that out.
