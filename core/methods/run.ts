@@ -76,13 +76,18 @@ function checkSize(problem: Problem, settings: MethodSettings): void {
 function restarted(problem: Problem, restarts: number, run: Run): Computation<Outcome> {
   if (restarts === 0) return run(problem);
   const traceLength = Math.max(2, Math.floor((4 * LONGEST_TRACE) / (restarts + 1)));
-  const runs = forEach("run", restarts + 1, (index) => {
-    const seed = deriveSeed(problem.seed, STREAM.restart, index);
-    return mapResult(run(index === 0 ? problem : { ...problem, start: undefined, seed }), (outcome) => ({
-      ...outcome,
-      trace: thinTrace(outcome.trace, traceLength),
-    }));
-  });
+  const runs = forEach(
+    "run",
+    restarts + 1,
+    (index) => {
+      const seed = deriveSeed(problem.seed, STREAM.restart, index);
+      return mapResult(run(index === 0 ? problem : { ...problem, start: undefined, seed }), (outcome) => ({
+        ...outcome,
+        trace: thinTrace(outcome.trace, traceLength),
+      }));
+    },
+    ({ objective }) => objective,
+  );
   return mapResult(runs, bestOfRuns);
 }
 

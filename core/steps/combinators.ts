@@ -99,12 +99,14 @@ const PART_SETUP_WORK = 20;
 
 /**
  * One computation for each index. A part depends on its index alone, never on another part, and its
- * result is kept in the state, so it must be plain data and small.
+ * result is kept in the state, so it must be plain data and small. Where the parts compete, `objectiveOf`
+ * lets progress report the best so far.
  */
 export function forEach<Part>(
   stage: string,
   count: number,
   part: (index: number) => Computation<Part>,
+  objectiveOf?: (result: Part) => number,
 ): Computation<Part[]> {
   let built: { index: number; computation: Computation<Part> } | undefined;
 
@@ -129,9 +131,12 @@ export function forEach<Part>(
     },
     progress({ results, current }): Progress {
       if (results.length >= count) return { fraction: 1, stage };
-      const within = current ? partAt(results.length).progress(current.state).fraction : 0;
+      const within = current && partAt(results.length).progress(current.state);
       return {
-        fraction: (results.length + within) / count,
+        ...(objectiveOf && {
+          objective: Math.min(within?.objective ?? Infinity, ...results.map(objectiveOf)),
+        }),
+        fraction: (results.length + (within?.fraction ?? 0)) / count,
         stage: `${stage} ${results.length + 1} of ${count}`,
       };
     },

@@ -12,8 +12,9 @@ export class Budget {
     this.allowed = allowed;
   }
 
+  /** Also when a damaged state has made the count NaN, which would otherwise never end the step. */
   get exhausted(): boolean {
-    return this.spent >= this.allowed;
+    return !(this.spent < this.allowed);
   }
 
   spend(work: number): void {
@@ -22,7 +23,7 @@ export class Budget {
 
   /** How many of `wanted` items fit in what is left. At least one, so that every step makes progress. */
   affordable(wanted: number, workEach: number): number {
-    return Math.min(wanted, Math.max(1, Math.floor((this.allowed - this.spent) / workEach)));
+    return Math.min(wanted, Math.max(1, Math.floor((this.allowed - this.spent) / workEach) || 1));
   }
 }
 

@@ -36,3 +36,24 @@ test("the parts of a for-each can be run elsewhere and handed back", () => {
   expect(computation.step(state, new Budget(Infinity))).toBe(true);
   expect(computation.result(state)).toBe(14);
 });
+
+test("a work count that is not a number ends the step", () => {
+  const budget = new Budget(100);
+  budget.spend(Number.NaN);
+  expect([budget.exhausted, budget.affordable(5, 1)]).toEqual([true, 1]);
+});
+
+test("parts that compete report the best objective so far", () => {
+  const runs = forEach(
+    "run",
+    3,
+    (index) => once("fit", 1, () => [2, 5, 1][index]),
+    (objective) => objective,
+  );
+  const state = runs.start();
+  const reported = [0, 1].map(() => {
+    runs.step(state, new Budget(1));
+    return runs.progress(state).objective;
+  });
+  expect(reported).toEqual([2, 2]);
+});
