@@ -3,6 +3,7 @@
 import { DAYS_PER_WEEK, dayFromIso, daysPerStep } from "../series/calendar.ts";
 import type { Point } from "../series/types.ts";
 import { bandLayers } from "./bands.ts";
+import { valueAxis } from "./counts.ts";
 import type { ShownForecast } from "./sentence.ts";
 import type { Layer, LineSpec, Wording } from "./types.ts";
 import { PLAIN_ENGLISH } from "./wording.ts";
@@ -53,7 +54,7 @@ export function fanLines(result: ShownForecast, wording: Wording = PLAIN_ENGLISH
   const lastShown = Math.min(dayFromIso(history.at(-1)?.date ?? result.lastDate), dayFromIso(dates[0]) - 1);
   return {
     layers: [...reportedLayers(history), ...bands, median],
-    y: { label: `Count per ${period}`, integer: true },
+    y: valueAxis(result.observed, period),
     markers: [{ x: lastShown + daysPerStep(period) / 2, before: "Reported", label: "Forecast" }],
     references: threshold && [{ y: threshold.value, label: `Threshold ${wording.number(threshold.value)}` }],
   };

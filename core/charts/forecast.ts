@@ -22,12 +22,12 @@ export function forecastsSvg(results: readonly ShownForecast[]): string {
   const shown = results.slice(0, MOST_PLACES);
   const hasWarnings = ({ notes }: ShownForecast): boolean => warningsOf(notes).length > 0;
   const panels = shown.map((result) => {
-    const { layers, references } = fanLines(result);
+    const { layers, y, references } = fanLines(result);
     return {
       title: `${hasWarnings(result) ? "* " : ""}${result.location ?? ""}`,
       plot: linePlot({
         layers: layers.map((layer) => ({ ...layer, label: undefined })),
-        y: { integer: true },
+        y: { ...y, label: undefined },
         references,
       }),
     };

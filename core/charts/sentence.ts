@@ -4,6 +4,7 @@ import type { Note } from "../base/notes.ts";
 import { DAYS_PER_WEEK, dayFromIso } from "../series/calendar.ts";
 import type { Point, Step } from "../series/types.ts";
 import { centralRanges } from "./bands.ts";
+import { areCounts } from "./counts.ts";
 import { roundStep } from "./scales.ts";
 import type { Wording } from "./types.ts";
 import { PLAIN_ENGLISH, roundToDigits, writeDate } from "./wording.ts";
@@ -41,10 +42,11 @@ function trendOf(probabilityRising: number): string {
 }
 
 /** Two significant digits, or more where that would blur a narrow range. Counts under ten are whole. */
-function roughly(value: number, rangeWidth: number): number {
-  const coarse = value < 10 ? Math.round(value) : roundToDigits(value, 2);
-  if (Math.abs(coarse - value) <= Math.max(rangeWidth / 15, 0.5)) return coarse;
-  const unit = rangeWidth > 30 ? roundStep(rangeWidth / 30) : 1;
+function roughly(value: number, rangeWidth: number, isCount: boolean): number {
+  const finest = isCount ? 1 : value / 1000;
+  const coarse = isCount && value < 10 ? Math.round(value) : roundToDigits(value, 2);
+  if (Math.abs(coarse - value) <= Math.max(rangeWidth / 15, finest / 2)) return coarse;
+  const unit = roundStep(Math.max(rangeWidth / 30, finest));
   return unit * Math.round(value / unit);
 }
 
@@ -65,7 +67,9 @@ export function forecastSentence(
   const { point, period } = leadOf(result);
   const [range] = centralRanges(result.levels);
   const ends = range ? [point.quantiles[range.lower], point.quantiles[range.upper]] : [];
-  const write = (value: number): string => wording.number(roughly(value, range ? ends[1] - ends[0] : value));
+  const isCount = areCounts(result.observed);
+  const write = (value: number): string =>
+    wording.number(roughly(value, range ? ends[1] - ends[0] : value, isCount));
   const follows = dayFromIso(point.date) - dayFromIso(result.lastDate) === DAYS_PER_WEEK;
   const isNext = period === "week" && follows && !(today && today > point.date);
   const [lower, upper] = ends.map(write);
@@ -81,10 +85,11 @@ export function forecastSentence(
 /** What the sentence leaves unsaid: the place, the date of the data, and how sure its range is. */
 export function forecastCaption(result: ShownForecast, wording: Wording = PLAIN_ENGLISH): string {
   const [range] = centralRanges(result.levels);
+  const noun = areCounts(result.observed) ? "count" : "value";
   return [
     result.location && `${result.location}.`,
     `Data to ${writeDate(result.lastDate, wording)}.`,
-    range && `The range is meant to hold the count ${wording.number(range.percent)}% of the time.`,
+    range && `The range is meant to hold the ${noun} ${wording.number(range.percent)}% of the time.`,
     leadOf(result).period !== result.period && "The figures above are a week's total; the chart shows days.",
   ]
     .filter(Boolean)

@@ -6,12 +6,13 @@ import type { Wording } from "../../core/charts/types.ts";
 import { writeDate } from "../../core/charts/wording.ts";
 import { Chart } from "./chart.ts";
 import { type Child, element } from "./dom.ts";
-import { today } from "./locale.ts";
+import { localDate } from "./locale.ts";
 import { warningList } from "./notes.ts";
-import { dateColumn, rangeColumns, writeCount, writeReported } from "./readings.ts";
+import { dateColumn, estimateWriter, rangeColumns, writeReported } from "./readings.ts";
 
 function fanChart(result: ShownForecast, wording: Wording): Chart {
-  const ranges = rangeColumns(result.levels, wording);
+  const write = estimateWriter(result.observed);
+  const ranges = rangeColumns(result.levels, wording, write);
   const past = shownHistory(result).map(({ date, value }) => ({
     x: date,
     y: value,
@@ -20,7 +21,7 @@ function fanChart(result: ShownForecast, wording: Wording): Chart {
   const future = result.forecast.map(({ date, median, quantiles }) => ({
     x: date,
     y: median,
-    cells: [writeDate(date, wording), "", writeCount(median, wording), ...ranges.cells(quantiles)],
+    cells: [writeDate(date, wording), "", write(median, wording), ...ranges.cells(quantiles)],
   }));
   const content = {
     title: `Reported and forecast counts per ${result.period}`,
@@ -35,7 +36,11 @@ function fanChart(result: ShownForecast, wording: Wording): Chart {
 /** The sentence, the date of the data, the chart and the warnings. */
 export function forecastParts(result: ShownForecast, wording: Wording): Child[] {
   return [
-    element("p", { class: "sentence", part: "sentence" }, forecastSentence(result, wording, today())),
+    element(
+      "p",
+      { class: "sentence", part: "sentence" },
+      forecastSentence(result, wording, localDate(new Date())),
+    ),
     element("p", { class: "caption", part: "caption" }, forecastCaption(result, wording)),
     fanChart(result, wording).element,
     warningList(result.notes),

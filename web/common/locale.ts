@@ -44,10 +44,9 @@ export function wordingFor(locale: string | undefined): Wording {
   };
 }
 
-/** The reader's own date. */
-export function today(): string {
-  const now = new Date();
-  return isoFromDay(dayFromParts(now.getFullYear(), now.getMonth() + 1, now.getDate()));
+/** The date of a moment, where the reader is. */
+export function localDate(moment: Date): string {
+  return isoFromDay(dayFromParts(moment.getFullYear(), moment.getMonth() + 1, moment.getDate()));
 }
 
 export function writePercent(share: number, wording: Wording): string {

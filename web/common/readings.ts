@@ -1,9 +1,10 @@
 /** The words for a chart's values. */
 
 import { centralRanges } from "../../core/charts/bands.ts";
+import { areCounts } from "../../core/charts/counts.ts";
 import type { Values, Wording } from "../../core/charts/types.ts";
 import { roundToDigits, writeValue } from "../../core/charts/wording.ts";
-import type { Step } from "../../core/series/types.ts";
+import type { Point, Step } from "../../core/series/types.ts";
 
 export function dateColumn(period: Step): string {
   return period === "week" ? "Week ending" : "Date";
@@ -17,8 +18,13 @@ export function writeReported(value: number | null | undefined, wording: Wording
 type Writer = (value: number, wording: Wording) => string;
 
 /** An estimated count: whole from ten up, and to a tenth below that. */
-export function writeCount(value: number, wording: Wording): string {
+function writeCount(value: number, wording: Wording): string {
   return wording.number(Math.abs(value) >= 10 ? Math.round(value) : Math.round(10 * value) / 10);
+}
+
+/** How to write forecasts of these points. */
+export function estimateWriter(points: readonly Point[]): Writer {
+  return areCounts(points) ? writeCount : writeValue;
 }
 
 /** Empty unless both ends are known. */
@@ -36,7 +42,7 @@ export function writeRange(
 export function rangeColumns(
   levels: readonly number[],
   wording: Wording,
-  write: Writer = writeCount,
+  write: Writer = writeValue,
 ): { names: string[]; cells(quantiles: Values | null | undefined): string[] } {
   const ranges = centralRanges(levels).toReversed();
   return {

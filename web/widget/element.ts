@@ -8,8 +8,9 @@ import { forecastParts } from "../common/forecast.ts";
 import { localeOf, wordingFor } from "../common/locale.ts";
 import { noteList } from "../common/notes.ts";
 import { styleSheet } from "../common/styles.ts";
+import type { ForecastData } from "./data.ts";
 import { loadRecord, recordPart } from "./record.ts";
-import { type ForecastData, loadForecast, SOURCE_ATTRIBUTES } from "./source.ts";
+import { loadForecast, SOURCE_ATTRIBUTES } from "./source.ts";
 import css from "./widget.css";
 
 /** A change of these needs no new request. */

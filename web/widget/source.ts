@@ -3,10 +3,7 @@
 import { ApiError, Connection, sleep } from "../../client/connection.ts";
 import { createClient, type TaskInput } from "../../client/index.ts";
 import type { ShownForecast } from "../../core/charts/sentence.ts";
-import type { Point } from "../../core/series/types.ts";
-
-/** Counts, a data file, the `forecast` task's input, or its result. */
-export type ForecastData = readonly Point[] | string | Blob | TaskInput<"forecast"> | ShownForecast;
+import { type ForecastData, isForecast, requestFor } from "./data.ts";
 
 const FILE_ATTRIBUTES = [
   "location",
@@ -20,7 +17,8 @@ const FILE_ATTRIBUTES = [
   "to",
 ];
 const NUMBER_ATTRIBUTES = ["horizon", "population", "threshold"];
-export const SOURCE_ATTRIBUTES = ["tracker", "src", ...FILE_ATTRIBUTES, ...NUMBER_ATTRIBUTES];
+const OPTION_ATTRIBUTES = [...FILE_ATTRIBUTES, ...NUMBER_ATTRIBUTES];
+export const SOURCE_ATTRIBUTES = ["tracker", "src", ...OPTION_ATTRIBUTES];
 
 /** The Worker is wherever this script came from. */
 const baseUrl = new URL(".", import.meta.url);
@@ -29,15 +27,23 @@ export const connection = new Connection({ baseUrl });
 const FIRST_WAIT_SECONDS = 1;
 const LONGEST_WAIT_SECONDS = 30;
 
+function listOrText(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return text;
+  }
+}
+
 /** What cannot be converted is sent as it is, for the server to say what is wrong with it. */
 function optionValue(attribute: string, text: string): unknown {
   if (attribute === "cumulative") return { "": true, true: true, false: false }[text] ?? text;
-  if (attribute === "filter") return text.startsWith("[") ? JSON.parse(text) : text;
+  if (attribute === "filter") return listOrText(text);
   return NUMBER_ATTRIBUTES.includes(attribute) && Number.isFinite(Number(text)) ? Number(text) : text;
 }
 
-function optionsOf(host: Element, attributes: readonly string[]): Record<string, unknown> {
-  const entries = attributes.flatMap((attribute) => {
+function optionsOf(host: Element): Record<string, unknown> {
+  const entries = OPTION_ATTRIBUTES.flatMap((attribute) => {
     const text = host.getAttribute(attribute);
     if (text === null || (text === "" && attribute !== "cumulative")) return [];
     return [[attribute.replace(/-(.)/, (_, letter) => letter.toUpperCase()), optionValue(attribute, text)]];
@@ -83,15 +89,10 @@ export async function loadForecast(
   if (data === undefined && tracker) return trackerForecast(tracker, signal);
   const given = data ?? (src ? await download(src, signal) : undefined);
   if (given === undefined) return undefined;
-  const run = (input: object, file?: string | Blob): Promise<unknown> =>
-    createClient({ baseUrl }).run("forecast", input as TaskInput<"forecast">, { file, signal });
-  const settings = optionsOf(host, NUMBER_ATTRIBUTES);
-  const isFile = typeof given === "string" || given instanceof Blob;
-  if (!isFile && "forecast" in given) return given;
-  const result = isFile
-    ? await run({ ...optionsOf(host, FILE_ATTRIBUTES), ...settings }, given)
-    : await run({ ...settings, ...(Array.isArray(given) ? { series: given } : given) });
-  if ("locations" in (result as object))
-    throw new Error("The widget shows one place: name it with `location`.");
-  return result as ShownForecast;
+  if (isForecast(given)) return given;
+  const { input, file } = requestFor(given);
+  const fields = { ...optionsOf(host), ...input } as TaskInput<"forecast">;
+  const result = await createClient({ baseUrl }).run("forecast", fields, { file, signal });
+  if ("locations" in result) throw new Error("The widget shows one place: name it with `location`.");
+  return result;
 }

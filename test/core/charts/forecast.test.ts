@@ -51,6 +51,17 @@ describe("the sentence", () => {
     expect(forecastSentence(result)).toBe(`Probably rising: ${words}`);
   });
 
+  test.each([
+    [[1.62, 2.14, 2.83], "about 2.1 next week, 1.6 to 2.8"],
+    [[0.0312, 0.0447, 0.0668], "about 0.045 next week, 0.031 to 0.067"],
+    [[2.412, 2.448, 2.481], "about 2.45 next week, 2.41 to 2.48"],
+    [[0, 0, 0], "about 0 next week"],
+  ])("keeps the decimals of the rates %j", (values, words) => {
+    const observed = [{ date: "2024-01-06", value: 0.04 }];
+    const result = forecast({ observed, forecast: [point("2024-01-13", ...values)] });
+    expect(forecastSentence(result)).toBe(`Probably rising: ${words}`);
+  });
+
   test("gives the week's total for daily data, or else names the day", () => {
     const daily = forecast({ period: "day", forecast: [point("2024-01-07", 100, 150, 200)] });
     expect(forecastSentence(daily)).toContain("about 150 (100 to 200) on 7 Jan 2024");
@@ -91,6 +102,13 @@ test("a weekly chart has its ticks on the weeks' own dates, and marks a missing 
   const words = wordsOf(charts.forecastSvg(forecast({ observed })));
   expect(words).toEqual(expect.arrayContaining(["23 Dec", "30 Dec", "6 Jan", "Missing"]));
   expect(wordsOf(charts.forecastSvg(forecast()))).not.toContain("Missing");
+});
+
+test("a chart of rates has ticks between whole numbers, and does not call them counts", () => {
+  const observed = [{ date: "2024-01-06", value: 0.3 }];
+  const svg = charts.forecastSvg(forecast({ observed, forecast: [point("2024-01-13", 0.2, 0.4, 0.6)] }));
+  expect(wordsOf(svg)).toEqual(expect.arrayContaining(["0.2", "0.4", "Value each week"]));
+  expect(wordsOf(svg).join(" ")).not.toMatch(/count/i);
 });
 
 test("a chart of many places stars those with warnings", () => {

@@ -14,6 +14,9 @@ import { type ParameterTable, parameterTable } from "./parameters.ts";
 export interface FitRequest {
   input: TaskInput<"calibrate">;
   description: ModelDescription;
+  modelName: string;
+  /** The file's column for each observed output. */
+  columns: Record<string, string | undefined>;
   /** From reading the file. */
   notes: Note[];
   /** To be told which parameters were fitted. */
@@ -65,7 +68,7 @@ export async function startFitForm(): Promise<FitForm> {
     },
     async read() {
       const { model } = await chosenModel();
-      const { data, notes } = outputs.read();
+      const { data, columns, notes } = outputs.read();
       const input = {
         model,
         data,
@@ -75,7 +78,15 @@ export async function startFitForm(): Promise<FitForm> {
         trainTo: trainTo.value || undefined,
         method: (byId<HTMLSelectElement>("method").value || undefined) as TaskInput<"calibrate">["method"],
       };
-      return { input, description, notes, showFitted: input.fit ? () => undefined : parameters.showFitted };
+      const modelName = typeof model === "string" ? `The ${model.toUpperCase()} model` : "Your model";
+      return {
+        input,
+        description,
+        modelName,
+        columns,
+        notes,
+        showFitted: input.fit ? () => undefined : parameters.showFitted,
+      };
     },
   };
 }

@@ -11,7 +11,7 @@ const ONLY_SERIES = "The file's counts";
 
 export interface OutputFields {
   elements: HTMLElement[];
-  read(): { data: Record<string, Point[]>; notes: Note[] };
+  read(): { data: Record<string, Point[]>; columns: Record<string, string | undefined>; notes: Note[] };
 }
 
 /** The series on show starts as the output of its own name, or else as the first. */
@@ -28,6 +28,12 @@ export function outputFields({ outputs }: ModelDescription, { file, series }: Da
       select: element("select", {}, element("option", { value: "" }, "Not observed"), ...options),
     };
   });
+  // A column measures one thing: choosing it for an output takes it from the output that had it.
+  for (const { select } of fields)
+    select.onchange = () => {
+      for (const other of fields)
+        if (other.select !== select && other.select.value === select.value) other.select.value = "";
+    };
   return {
     elements: fields.map(({ output, select }) =>
       element(
@@ -49,6 +55,7 @@ export function outputFields({ outputs }: ModelDescription, { file, series }: Da
       if (observed.length === 0) throw new Error("Choose a column for at least one of the model's outputs.");
       return {
         data: Object.fromEntries(observed.map(({ name, points }) => [name, points])),
+        columns: Object.fromEntries(observed.map(({ name, column }) => [name, column])),
         notes: observed.flatMap(({ notes }) => notes),
       };
     },

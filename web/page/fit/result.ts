@@ -25,7 +25,7 @@ function fitChart(result: CalibrationResult, name: string): HTMLElement {
   const { step, observed, value, lower, upper } = result.fitted[name];
   const { levels, series } = result.projection;
   const projected = new Map(series[name].points.map((point) => [point.date, point.quantiles]));
-  const ranges = rangeColumns(levels, wording, writeValue);
+  const ranges = rangeColumns(levels, wording);
   const readings = result.dates.flatMap((date, at) => {
     const quantiles = projected.get(date);
     const isFitted = date <= result.trainTo;
@@ -50,16 +50,19 @@ function fitChart(result: CalibrationResult, name: string): HTMLElement {
   ).element;
 }
 
-function curves(result: CalibrationResult): Child[] {
+function curves(result: CalibrationResult, { modelName, columns }: FitRequest): Child[] {
   const { fitted, trainFrom, trainTo, uncertainty, projection } = result;
   const names = Object.keys(fitted);
+  const pairs = names.map((name) =>
+    columns[name] && columns[name] !== name ? `${name} beside ${columns[name]}` : name,
+  );
   const caption = [
     `Fitted from ${writeDate(trainFrom, wording)} to ${writeDate(trainTo, wording)}.`,
     uncertainty && "The blue band is the doubt about the curve, not the scatter of the counts.",
     projection.anchored && "The projection starts from the last fitted counts.",
   ];
   return [
-    ...headline(`The model beside ${names.join(" and ")}`, caption.filter(Boolean).join(" ")),
+    ...headline(`${modelName}: ${pairs.join(" and ")}`, caption.filter(Boolean).join(" ")),
     ...names.flatMap((name) => [names.length > 1 && element("h3", {}, name), fitChart(result, name)]),
   ];
 }
@@ -122,7 +125,7 @@ export function fitParts(request: FitRequest, answer: CalibrationResult): Child[
     json: () => JSON.stringify(result),
   });
   return [
-    section("The fit", ...curves(result), warningList(result.notes)),
+    section("The fit", ...curves(result, request), warningList(result.notes)),
     section("Parameters", ...parameters(result, request), measures(result)),
     notes && section("What was assumed", notes),
     section("Take it with you", downloads),

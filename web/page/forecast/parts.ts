@@ -2,6 +2,7 @@
 
 import { LIMITS } from "../../../core/base/limits.ts";
 import type { Note } from "../../../core/base/notes.ts";
+import { valueAxis } from "../../../core/charts/counts.ts";
 import { reportedLayers } from "../../../core/charts/fan.ts";
 import { forecastSvg } from "../../../core/charts/forecast.ts";
 import { centreOf, rtCaption, rtLines, rtSentence } from "../../../core/charts/rt.ts";
@@ -36,10 +37,7 @@ export function readParts({ series }: Dataset, result: ForecastResult): Child[] 
   });
   const content = {
     title: "The whole series, as read",
-    lines: {
-      layers: reportedLayers(points),
-      y: { label: `Count per ${step}`, integer: true },
-    },
+    lines: { layers: reportedLayers(points), y: valueAxis(points, step) },
     columns: [dateColumn(step), "Reported"],
     readings: points.map(({ date, value }) => ({
       x: date,
@@ -55,7 +53,7 @@ export function rtParts({ rt }: ForecastResult): Child[] {
   const meaning = "Rt is the number of people whom each case goes on to infect.";
   const words = headline(rtSentence(rt, wording), `${meaning} ${rtCaption(rt, wording)}`);
   if (rt.estimates.length === 0) return words;
-  const ranges = rangeColumns(rt.levels, wording, writeValue);
+  const ranges = rangeColumns(rt.levels, wording);
   const content = {
     title: "The reproduction number, Rt",
     lines: rtLines(rt),

@@ -2,6 +2,7 @@
 
 import type { TaskOutput } from "../../../client/index.ts";
 import { bandLayers } from "../../../core/charts/bands.ts";
+import { valueAxis } from "../../../core/charts/counts.ts";
 import type { Layer } from "../../../core/charts/types.ts";
 import { writeDate } from "../../../core/charts/wording.ts";
 import { DAYS_PER_WEEK, dayFromIso, daysPerStep } from "../../../core/series/calendar.ts";
@@ -9,7 +10,7 @@ import type { SeriesResult } from "../../../core/series/types.ts";
 import { Chart } from "../../common/chart.ts";
 import { type Child, fill } from "../../common/dom.ts";
 import { warningList } from "../../common/notes.ts";
-import { dateColumn, rangeColumns, writeCount, writeReported } from "../../common/readings.ts";
+import { dateColumn, estimateWriter, rangeColumns, writeReported } from "../../common/readings.ts";
 import { recordSentence, recordTable, recordVerdict, writeAhead } from "../../common/record.ts";
 import { client, headline, scrolling, showError, showStatus, wording } from "../context.ts";
 
@@ -45,15 +46,16 @@ function pastChart({ origins, levels, outputs }: Backtest, { points, step }: Ser
   const shown = points.filter(({ date }) => dayFromIso(date) >= firstDay);
   const [x, y] = [shown.map(({ date }) => date), shown.map(({ value }) => value)];
   const byDate = new Map(forecasts.flat().map((point) => [point.date, point]));
-  const ranges = rangeColumns(levels, wording);
+  const write = estimateWriter(points);
+  const ranges = rangeColumns(levels, wording, write);
   const reported: Layer = { kind: "points", x, y, colour: "ink", label: "Reported" };
   const content = {
     title: "Earlier forecasts beside what was reported",
-    lines: { layers: [...fans, reported], y: { label: `Count per ${step}`, integer: true } },
+    lines: { layers: [...fans, reported], y: valueAxis(points, step) },
     columns: [dateColumn(step), "Reported", "Median", ...ranges.names],
     readings: shown.map(({ date, value }) => {
       const point = byDate.get(date);
-      const forecast = [point ? writeCount(point.value, wording) : "", ...ranges.cells(point?.quantiles)];
+      const forecast = [point ? write(point.value, wording) : "", ...ranges.cells(point?.quantiles)];
       return {
         x: date,
         y: value,

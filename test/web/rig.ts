@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { createRequire } from "node:module";
-import { chromium } from "playwright-core";
+import { type Browser, chromium, type Page } from "playwright-core";
 import { afterAll, afterEach, beforeAll, describe, expect } from "vitest";
 import { findChromium } from "../../scripts/web/chromium.ts";
 import { startWorker } from "../support/worker.ts";
@@ -11,6 +11,18 @@ const AXE = readFileSync(createRequire(import.meta.url).resolve("axe-core/axe.mi
 /** A hang guard, not a measure of speed. */
 const PATIENCE_MS = 90_000;
 
+/** With no graphics card, Chromium would otherwise imitate one in software. */
+const FLAGS = ["--disable-gpu", "--disable-software-rasterizer"];
+/** West of Greenwich, where a date that is taken for a moment slips by a day. */
+const READER = {
+  locale: "en-GB",
+  timezoneId: "America/Los_Angeles",
+  hasTouch: true,
+  permissions: ["clipboard-read", "clipboard-write"],
+};
+
+export const DESKTOP = { viewport: { width: 1280, height: 720 }, colorScheme: "light" };
+export const PHONE = { viewport: { width: 320, height: 640 }, colorScheme: "dark" };
 export const HOSTILE_NAME = "<img src=x onerror=alert(1)>";
 
 /** A publisher's site: another loopback port, serving whatever is put in `files`, under a strict policy. */
@@ -18,60 +30,71 @@ async function startSite(workerUrl) {
   const files = new Map();
   const policy = `default-src 'none'; script-src ${workerUrl}; connect-src 'self' ${workerUrl}; img-src data: ${workerUrl}`;
   const server = createServer((request, response) => {
-    const type = request.url.endsWith(".html") ? "text/html; charset=utf-8" : "text/csv";
-    response.writeHead(files.has(request.url) ? 200 : 404, {
+    const [path] = request.url.split("?");
+    const type = path.endsWith(".html") ? "text/html; charset=utf-8" : "text/csv";
+    response.writeHead(files.has(path) ? 200 : 404, {
       "content-type": type,
       "content-security-policy": policy,
     });
-    response.end(files.get(request.url));
+    response.end(files.get(path));
   });
   await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
   return { url: `http://127.0.0.1:${server.address().port}`, files, stop: () => server.close() };
 }
 
+/** Adds to `rig.errors` each console error, dialog and request to a third party. */
+function watch(page, { errors, worker, site }) {
+  const ours = [worker.url, site.url, "data:", "blob:"];
+  page.on("console", (message) => message.type() === "error" && errors.push(message.text()));
+  page.on("pageerror", (error) => errors.push(error.message));
+  page.on("dialog", (dialog) => errors.push(`A dialog opened: ${dialog.message()}`) && dialog.dismiss());
+  page.on("request", (request) => {
+    if (!ours.some((start) => request.url().startsWith(start)))
+      errors.push(`A request went to ${request.url()}`);
+  });
+}
+
 /**
  * Tests in Chromium against the real Worker; skipped without a browser, which chromium.test.ts reports.
- * Each fails on a console error, a dialog or a request to a third party. `rig.errors` may be taken first.
+ * Each fails on anything in `rig.errors`, which it may take first. All use one tab, as a new window costs
+ * a second or two of CPU, and each visit loads a fresh document.
  */
 export function describeInBrowser(name, body) {
   describe.skipIf(!executablePath)(name, () => {
     const rig = { errors: [] };
+    let browser: Browser;
+    let page: Page;
     beforeAll(async () => {
-      [rig.worker, rig.browser] = await Promise.all([startWorker(), chromium.launch({ executablePath })]);
+      [rig.worker, browser] = await Promise.all([
+        startWorker(),
+        chromium.launch({ executablePath, args: FLAGS }),
+      ]);
       rig.site = await startSite(rig.worker.url);
+      page = await browser.newPage(READER);
+      page.setDefaultTimeout(PATIENCE_MS);
+      watch(page, rig);
     });
-    afterAll(() => Promise.all([rig.browser?.close(), rig.worker?.stop(), rig.site?.stop()]));
+    afterAll(() => Promise.all([browser?.close(), rig.worker?.stop(), rig.site?.stop()]));
     afterEach(async () => {
-      await Promise.all(rig.browser.contexts().map((context) => context.close()));
+      await page.unrouteAll({ behavior: "ignoreErrors" });
       expect(rig.errors.splice(0)).toEqual([]);
     });
-    rig.open = async (url, options = {}) => {
-      const context = await rig.browser.newContext({ locale: "en-GB", ...options });
-      const page = await context.newPage();
-      page.setDefaultTimeout(PATIENCE_MS);
-      page.on("console", (message) => message.type() === "error" && rig.errors.push(message.text()));
-      page.on("pageerror", (error) => rig.errors.push(error.message));
-      page.on(
-        "dialog",
-        (dialog) => rig.errors.push(`A dialog opened: ${dialog.message()}`) && dialog.dismiss(),
-      );
-      page.on("request", (request) => {
-        const isOurs = [rig.worker.url, rig.site.url, "data:", "blob:"].some((start) =>
-          request.url().startsWith(start),
-        );
-        if (!isOurs) rig.errors.push(`A request went to ${request.url()}`);
-      });
-      await page.goto(url);
+    let visits = 0;
+    rig.open = async (address, { viewport, colorScheme } = DESKTOP) => {
+      // An address that differed from the last only in its fragment would keep the document.
+      const url = Object.assign(new URL(address), { search: `visit=${++visits}` });
+      await Promise.all([page.setViewportSize(viewport), page.emulateMedia({ colorScheme })]);
+      await page.goto(url.href);
       return page;
     };
     /** Opens a page of the publisher's with this body. */
-    rig.publish = (markup, options = {}, lang = "en-GB") => {
+    rig.publish = (markup, screen = DESKTOP, lang = "en-GB") => {
       const head = `<title>News</title><meta name="viewport" content="width=device-width"><link rel="icon" href="data:,">`;
       rig.site.files.set(
         "/story.html",
         `<!doctype html><html lang="${lang}">${head}<main><h1>News</h1>${markup}</main>`,
       );
-      return rig.open(`${rig.site.url}/story.html`, options);
+      return rig.open(`${rig.site.url}/story.html`, screen);
     };
     body(rig);
   });

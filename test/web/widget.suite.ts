@@ -1,18 +1,19 @@
 import { beforeAll, expect, test } from "vitest";
 import type { ForecastResult } from "../../core/forecast/types.ts";
 import {
-  describeInBrowser,
+  DESKTOP,
   expectAccessible,
   expectNoSidewaysScroll,
   HOSTILE_NAME,
+  PHONE,
   placesCsv,
   risingWeeks,
-} from "./browser.ts";
+} from "./rig.ts";
 
-describeInBrowser("the widget, on another site", (rig) => {
+export function widgetTests(rig) {
   const script = () => `<script type="module" src="${rig.worker.url}/widget.js"></script>`;
-  const embed = (attributes, options?, lang?) =>
-    rig.publish(`${script()}<epiedge-forecast ${attributes}></epiedge-forecast>`, options, lang);
+  const embed = (attributes, screen?, lang?) =>
+    rig.publish(`${script()}<epiedge-forecast ${attributes}></epiedge-forecast>`, screen, lang);
   const setData = (page, data) =>
     page.locator("epiedge-forecast").evaluate((widget, value) => {
       widget.data = value;
@@ -69,8 +70,7 @@ describeInBrowser("the widget, on another site", (rig) => {
   });
 
   test("fits 320 pixels in the dark, answers a touch, and writes as its page does", async () => {
-    const phone = { viewport: { width: 320, height: 600 }, hasTouch: true, colorScheme: "dark" };
-    const page = await embed('tracker="city-flu"', { ...phone, timezoneId: "America/Los_Angeles" }, "de");
+    const page = await embed('tracker="city-flu"', PHONE, "de");
     await page.locator(".chart").tap({ position: { x: 2, y: 150 } });
     expect(await page.locator(".readout").textContent()).toBe("17. Feb. 2024 Reported 1.772 ");
     const boxes = await page
@@ -89,7 +89,7 @@ describeInBrowser("the widget, on another site", (rig) => {
   });
 
   test("takes its colours from CSS properties", async () => {
-    const page = await embed('tracker="city-flu" theme="light"', { colorScheme: "dark" });
+    const page = await embed('tracker="city-flu" theme="light"', { ...DESKTOP, colorScheme: "dark" });
     await page.evaluate(() => document.body.style.setProperty("--epiedge-forecast", "rgb(1, 2, 3)"));
     const styleOf = (selector, name) =>
       page
@@ -123,6 +123,22 @@ describeInBrowser("the widget, on another site", (rig) => {
     for (const { message } of warnings) expect(await page.getByText(message).isVisible()).toBe(true);
     await setData(page, { ...served, location: "Drawn as given" });
     await page.getByText("Drawn as given. Data to").waitFor();
+  });
+
+  test("takes rows as scripts hold them, and applies its attributes to them", async () => {
+    const page = await embed('cumulative to="2024-02-03"');
+    await setData(page, risingWeeks(1000, 6));
+    await page.getByText("Data to 3 Feb 2024").waitFor();
+    expect((await rowOf(page, "3 Feb 2024"))[0]).toBe(String(1464 - 1331));
+    await page.locator("epiedge-forecast").evaluate((widget) => {
+      // Midnight in UTC is the evening before in this zone, and its own evening is the next day in UTC.
+      const dates = [new Date("2024-01-06"), new Date(2024, 0, 13, 20), new Date("2024-01-20")];
+      widget.data = dates.map((date, week) => ({ date, value: String(100 + 25 * week) }));
+    });
+    await page.getByText("Data to 20 Jan 2024").waitFor();
+    expect((await rowOf(page, "13 Jan 2024"))[0]).toBe("25");
+    await setData(page, 5);
+    await page.getByText("Set data to an array of rows").waitFor();
   });
 
   test("keeps data that was set before its script arrived", async () => {
@@ -165,4 +181,4 @@ describeInBrowser("the widget, on another site", (rig) => {
     );
     expect(await page.locator("img").evaluate((image) => image.naturalWidth)).toBe(720);
   });
-});
+}

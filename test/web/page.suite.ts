@@ -2,15 +2,13 @@ import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { METHOD_NAMES } from "../../core/methods/settings.ts";
 import {
-  describeInBrowser,
   expectAccessible,
   expectNoSidewaysScroll,
   HOSTILE_NAME,
+  PHONE,
   placesCsv,
   risingWeeks,
-} from "./browser.ts";
-
-const PHONE = { viewport: { width: 320, height: 640 }, colorScheme: "dark" };
+} from "./rig.ts";
 
 function toCsv(points) {
   return ["date,cases", ...points.map(({ date, value }) => `${date},${value}`)].join("\n");
@@ -28,8 +26,8 @@ async function download(page, button) {
   return readFileSync(await saved.path(), "utf8");
 }
 
-describeInBrowser("the page", (rig) => {
-  const open = (path = "/", options = {}) => rig.open(rig.worker.url + path, options);
+export function pageTests(rig) {
+  const open = (path = "/", screen?) => rig.open(rig.worker.url + path, screen);
   const forecastOf = (page) => page.locator("#forecast-result");
 
   test("opens on the example's forecast, its Rt and its backtest, under a strict policy", async () => {
@@ -54,7 +52,7 @@ describeInBrowser("the page", (rig) => {
   });
 
   test("asks which place and column, keeps names as text, and hands over the same forecast", async () => {
-    const page = await open("/", { ...PHONE, permissions: ["clipboard-read", "clipboard-write"] });
+    const page = await open("/", PHONE);
     const bodies = [];
     page.on("request", (request) => bodies.push(request.postData() ?? ""));
     await upload(page, "flu.csv", placesCsv());
@@ -83,12 +81,11 @@ describeInBrowser("the page", (rig) => {
     expect(await download(page, "Download SVG")).toBe(await (await post(`${url}&format=svg`)).text());
 
     const embedCode = await copy("Copy the embed code");
+    const numbers = await forecastOf(page).locator("table").textContent();
     rig.site.files.set("/flu.csv", placesCsv());
     const story = await rig.publish(embedCode);
     await story.locator(".chart").waitFor();
-    expect(await story.locator("table").textContent()).toBe(
-      await forecastOf(page).locator("table").textContent(),
-    );
+    expect(await story.locator("table").textContent()).toBe(numbers);
   });
 
   test("takes rows that are dropped, pasted or typed, and says what is wrong with bad ones", async () => {
@@ -126,6 +123,8 @@ describeInBrowser("the page", (rig) => {
     const page = await open("/#fit", PHONE);
     await upload(page, "growth.csv", toCsv(risingWeeks()));
     await page.getByText("growth.csv", { exact: true }).waitFor();
+    await page.getByLabel("infectious (a level)").selectOption("cases");
+    expect(await page.getByLabel("cases (new counts)").inputValue()).toBe("");
     await page.getByRole("combobox", { name: "Model" }).selectOption("Your own");
     const declare = (rate) =>
       page.getByLabel("Declaration").fill(
@@ -133,7 +132,7 @@ describeInBrowser("the page", (rig) => {
           parameters: { growth: 0.02, first: { value: 5000, bounds: [1000, 50_000] } },
           states: { I: "first" },
           flows: [{ to: "I", rate }],
-          outputs: { cases: { flow: rate } },
+          outputs: { onsets: { flow: rate } },
           fit: ["first"],
         }),
       );
@@ -149,6 +148,7 @@ describeInBrowser("the page", (rig) => {
     await page.getByRole("combobox", { name: "Method" }).selectOption("differential-evolution");
     await page.getByRole("button", { name: "Fit the model" }).click();
     await page.getByText(/^Finished after/).waitFor();
+    expect(await page.locator("#fit-result .sentence").textContent()).toBe("Your model: onsets beside cases");
     const estimate = page
       .locator("#fit-result")
       .getByRole("row", { name: /^growth/ })
@@ -211,4 +211,4 @@ describeInBrowser("the page", (rig) => {
     );
     await expectAccessible(page);
   });
-});
+}

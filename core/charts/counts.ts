@@ -1,0 +1,14 @@
+/** Counts of people are whole. Rates, percentages and averages are not, and keep their decimals. */
+
+import type { Point, Step } from "../series/types.ts";
+import type { Axis } from "./types.ts";
+
+export function areCounts(points: readonly Point[]): boolean {
+  return points.every(({ value }) => value === null || Number.isInteger(value));
+}
+
+/** The axis for these points, and for forecasts of them. */
+export function valueAxis(points: readonly Point[], step: Step): Axis {
+  const integer = areCounts(points);
+  return { label: `${integer ? "Count per" : "Value each"} ${step}`, integer };
+}
