@@ -45,9 +45,14 @@ const models = fixedRoute(
   }),
 );
 
+export function referenceDocument(): object {
+  return openApiDocument(ROUTES);
+}
+
+/** Reached only where the static copy is not served, as in a Worker that mounts the app. */
 const reference = fixedRoute(
   "/openapi.json",
-  () => openApiDocument(ROUTES),
+  referenceDocument,
   () => ({
     operationId: "openapi",
     tag: "Service",

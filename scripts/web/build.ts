@@ -1,6 +1,6 @@
 /** Builds the static assets: `web/` becomes `public/`. */
 
-import { cpSync, readFileSync, rmSync } from "node:fs";
+import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { type BuildOptions, build, type Plugin, transform } from "esbuild";
 
@@ -45,9 +45,16 @@ const COMMON: BuildOptions = {
 };
 const SCRIPTS: BuildOptions = { ...COMMON, format: "esm", plugins: [styleSheetsAsText] };
 
+/** The Worker can make this itself, but not within a request's 10 ms. Its types are not Node's, hence the URL. */
+async function writeReference(): Promise<void> {
+  const { referenceDocument } = await import(new URL("../../functions/routes.ts", import.meta.url).href);
+  writeFileSync(join(PUBLIC, "openapi.json"), JSON.stringify(referenceDocument()));
+}
+
 rmSync(join(PUBLIC, CHUNKS), { recursive: true, force: true });
 for (const [name, source] of Object.entries(COPIES)) cpSync(join(ROOT, source), join(PUBLIC, name));
 await Promise.all([
+  writeReference(),
   build({ ...SCRIPTS, entryPoints: { widget: "web/widget/index.ts", docs: "web/docs/index.ts" } }),
   // The file reader and the model language are loaded when they are first needed.
   build({

@@ -3,6 +3,7 @@ import { LIMITS } from "../../core/base/limits.ts";
 import { render, run } from "../../core/index.ts";
 import { Execution } from "../../core/tasks/engine/execution.ts";
 import { TASK_LIST, TASKS } from "../../core/tasks/registry.ts";
+import { referenceDocument } from "../../functions/routes.ts";
 import { expectProblem, useWorker } from "../support/worker.ts";
 
 const worker = useWorker({ vars: { WARM_UP: true } });
@@ -76,6 +77,13 @@ describe("a refusal", () => {
     const cutOff = { "content-type": "multipart/form-data; boundary=b" };
     await expectProblem(post("/v1/series", "--b\r\nContent-", cutOff), 400, "invalid-form");
   });
+});
+
+test("the static copy of the reference is the routes' own, and open to any origin", async () => {
+  const response = await worker.fetch("/openapi.json");
+  expect(response.headers.get("access-control-allow-origin")).toBe("*");
+  expect(response.headers.has("etag"), "it is a static asset").toBe(true);
+  expect(await response.text()).toBe(JSON.stringify(referenceDocument()));
 });
 
 test("any origin may call, and read a refusal", async () => {
