@@ -86,7 +86,7 @@ export class Connection {
     this.#options = options;
   }
 
-  /** Resolves to a 2xx response, waiting whenever the server says 429. */
+  /** Resolves to a 2xx response, waiting whenever the server is busy or restarting. */
   async send(method: string, path: string, call: Call = {}): Promise<Response> {
     const { baseUrl, key, fetch: send = fetch } = this.#options;
     const { body, headers, query, signal, onWait } = call;
@@ -97,7 +97,8 @@ export class Connection {
       const response = await send(url, { method, body, signal, headers: all });
       if (response.ok) return response;
       const error = await toError(response);
-      if (response.status !== 429 || waits >= MOST_WAITS) throw error;
+      const isPassing = response.status === 429 || error.problem.code === "unavailable";
+      if (!isPassing || waits >= MOST_WAITS) throw error;
       const seconds = Number(response.headers.get("retry-after")) || DEFAULT_WAIT_SECONDS;
       onWait?.(seconds);
       await sleep(seconds, signal);

@@ -3,7 +3,7 @@
 import { type ClientOptions, Connection, formatQuery, toBody } from "./connection.ts";
 import { Jobs } from "./jobs.ts";
 import { Trackers } from "./trackers.ts";
-import type { FormatOptions, RunOptions, TaskInput, TaskName, TaskOutput } from "./types.ts";
+import type { FormatOptions, ResultOf, RunInput, RunOptions, TaskName } from "./types.ts";
 
 export { ApiError, type ClientOptions } from "./connection.ts";
 export type { SubmitOptions } from "./jobs.ts";
@@ -13,15 +13,15 @@ export type * from "./types.ts";
 
 export interface Client {
   /** Runs a task as a chain of stateless requests, posting each checkpoint back. */
-  run<Name extends TaskName>(
+  run<Name extends TaskName, Input extends RunInput<Name>>(
     task: Name,
-    input: TaskInput<Name>,
+    input: Input,
     options?: RunOptions,
-  ): Promise<TaskOutput<Name>>;
+  ): Promise<ResultOf<Name, Input>>;
   /** The same, for the result as CSV, SVG, text or unparsed JSON. */
   render<Name extends TaskName>(
     task: Name,
-    input: TaskInput<Name>,
+    input: RunInput<Name>,
     options: RunOptions & FormatOptions,
   ): Promise<string>;
   jobs: Jobs;

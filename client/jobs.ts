@@ -4,10 +4,10 @@ import type {
   JobStatus,
   ProgressOptions,
   RequestOptions,
+  ResultOf,
+  RunInput,
   RunOptions,
-  TaskInput,
   TaskName,
-  TaskOutput,
 } from "./types.ts";
 
 export interface SubmitOptions extends RunOptions {
@@ -44,17 +44,17 @@ export class Jobs {
     this.#connection = connection;
   }
 
-  submit<Name extends TaskName>(
+  submit<Name extends TaskName, Input extends RunInput<Name>>(
     task: Name,
-    input: TaskInput<Name>,
-    { file, idempotencyKey, ...options }: SubmitOptions = {},
-  ): Promise<JobStatus<TaskOutput<Name>>> {
+    input: Input,
+    { file, idempotencyKey = crypto.randomUUID(), ...options }: SubmitOptions = {},
+  ): Promise<JobStatus<ResultOf<Name, Input>>> {
     return this.#connection.json("POST", "/v1/jobs", {
       ...options,
       ...(file === undefined
         ? { body: toBody({ task, input }) }
         : { body: toBody(input, file), query: { task } }),
-      headers: idempotencyKey === undefined ? {} : { "idempotency-key": idempotencyKey },
+      headers: { "idempotency-key": idempotencyKey },
     });
   }
 
@@ -77,11 +77,11 @@ export class Jobs {
   }
 
   /** Submits a job and follows it. */
-  async run<Name extends TaskName>(
+  async run<Name extends TaskName, Input extends RunInput<Name>>(
     task: Name,
-    input: TaskInput<Name>,
+    input: Input,
     options?: SubmitOptions,
-  ): Promise<TaskOutput<Name>> {
+  ): Promise<ResultOf<Name, Input>> {
     return this.follow((await this.submit(task, input, options)).id, options);
   }
 

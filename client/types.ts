@@ -1,21 +1,20 @@
 /** What the HTTP interface takes and returns. Task types come from the registry, and cost no bytes. */
 
-import type * as z from "zod";
 import type { Problem } from "../core/base/errors.ts";
 import type { Note } from "../core/base/notes.ts";
 import type { ForecastResult } from "../core/forecast/types.ts";
 import type { Point, SeriesOptions, Step } from "../core/series/types.ts";
 import type { Progress } from "../core/steps/computation.ts";
 import type { Format } from "../core/tasks/engine/render.ts";
-import type { TASKS, TaskName } from "../core/tasks/registry.ts";
+import type { TaskName } from "../core/tasks/registry.ts";
+import type { ManyPlaces, ManyPlacesOutput, RunInput, TaskOutput } from "../core/tasks/run.ts";
 
-export type { Format, Note, Point, Problem, Progress, SeriesOptions, TaskName };
+export type { Format, Note, Point, Problem, Progress, RunInput, SeriesOptions, TaskName, TaskOutput };
 
-/** A task's input. Any field may be left out, because a data file or a checkpoint can supply it. */
-export type TaskInput<Name extends TaskName> = Partial<z.input<(typeof TASKS)[Name]["input"]>> &
-  SeriesOptions & { checkpoint?: string };
-
-export type TaskOutput<Name extends TaskName> = z.output<(typeof TASKS)[Name]["output"]>;
+/** A task's result for this input, which may ask for many places at once. */
+export type ResultOf<Name extends TaskName, Input> = Input extends ManyPlaces
+  ? ManyPlacesOutput<Name>
+  : TaskOutput<Name>;
 
 /** A data file's contents. */
 export type FileContents = Blob | ArrayBuffer | Uint8Array | string;

@@ -50,16 +50,12 @@ export function referenceDocument(): object {
 }
 
 /** Reached only where the static copy is not served, as in a Worker that mounts the app. */
-const reference = fixedRoute(
-  "/openapi.json",
-  referenceDocument,
-  () => ({
-    operationId: "openapi",
-    tag: "Service",
-    summary: "This reference, as OpenAPI 3.1.",
-    answers: { 200: { description: "The document.", schema: z.looseObject({ openapi: z.string() }) } },
-  }),
-);
+const reference = fixedRoute("/openapi.json", referenceDocument, () => ({
+  operationId: "openapi",
+  tag: "Service",
+  summary: "This reference, as OpenAPI 3.1.",
+  answers: { 200: { description: "The document.", schema: z.looseObject({ openapi: z.string() }) } },
+}));
 
 export const ROUTES: readonly Route[] = [
   ...taskRoutes,

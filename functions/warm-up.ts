@@ -44,5 +44,5 @@ export async function warmUp(app: Hono<{ Bindings: Env }>): Promise<void> {
   for (const name of ["calibrate", "assimilate"]) await rehearse(findTask(name), fit);
   for (const model of BUILT_IN_MODELS.keys())
     await rehearse(findTask("simulate"), JSON.stringify({ model, days: 30 }));
-  for (const task of TASK_LIST) await rehearse(task, JSON.stringify(task.example()), 2);
+  for (const task of TASK_LIST) await rehearse(task, JSON.stringify(task.example()), 1);
 }

@@ -8,10 +8,10 @@ import { InputError, type Problem } from "../../core/base/errors.ts";
 import { type Env, setting } from "../environment.ts";
 import { accountOf, laneOf } from "../services.ts";
 import {
+  alarmFault,
   checkWork,
   isBadCheckpoint,
   keptFailing,
-  lacksAlarm,
   MOST_FAILURES,
   retryTime,
   sliceWork,
@@ -139,9 +139,11 @@ export class JobService {
   }
 
   async #revive(): Promise<void> {
-    if (!this.#store.exists || !(await lacksAlarm(this.#store)) || this.#isAwake) return;
+    if (!this.#store.exists) return;
+    const fault = await alarmFault(this.#store);
+    if (!fault || this.#isAwake) return;
     const record = this.#store.json("job") as JobRecord;
-    await this.#save({ ...record, failures: record.failures + 1 }, Date.now());
+    await this.#save({ ...record, failures: record.failures + Number(fault === "lost") }, Date.now());
   }
 
   async #work(record: JobRecord, kills: number): Promise<void> {

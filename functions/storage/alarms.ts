@@ -9,7 +9,7 @@ import type { Store } from "./store.ts";
 export const MOST_FAILURES = 4;
 const FIRST_RETRY_MS = 250;
 const FIRST_OUTAGE_RETRY_MS = 10_000;
-/** An alarm this late is taken for lost. */
+/** An alarm this late is set again. */
 const OVERDUE_MS = 60_000;
 const SHRINK_PER_FAILURE = 4;
 
@@ -22,10 +22,11 @@ export function sliceWork(env: Env, failures: number): number {
   return Math.ceil(setting(env, "SLICE_WORK") / SHRINK_PER_FAILURE ** failures);
 }
 
-/** Only meaningful while no alarm is running. */
-export async function lacksAlarm(store: Store): Promise<boolean> {
+/** Only meaningful while no alarm is running. One is lost when the platform gave it up; lateness is no failure. */
+export async function alarmFault(store: Store): Promise<"lost" | "late" | undefined> {
   const time = await store.alarmTime();
-  return time === null || time < Date.now() - OVERDUE_MS;
+  if (time === null) return "lost";
+  return time < Date.now() - OVERDUE_MS ? "late" : undefined;
 }
 
 export function isBadCheckpoint(error: unknown): error is InputError & { code: "bad-checkpoint" } {

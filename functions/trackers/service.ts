@@ -7,7 +7,7 @@ import type { Env } from "../environment.ts";
 import { unauthorised } from "../http/access.ts";
 import { discardRest, readBody } from "../http/body.ts";
 import { accountOf } from "../services.ts";
-import { lacksAlarm } from "../storage/alarms.ts";
+import { alarmFault } from "../storage/alarms.ts";
 import { Queue } from "../storage/queue.ts";
 import type { Store } from "../storage/store.ts";
 import { fromPoints, readObservations } from "./delivery.ts";
@@ -119,7 +119,7 @@ export class TrackerService {
         throw unauthorised("missing-key", message);
       }
       const tracker = found?.header.isPublic ? found : this.#owned(reader);
-      if (this.#hasWork(tracker) && (await lacksAlarm(this.#store))) await this.#store.wakeAt(Date.now());
+      if (this.#hasWork(tracker) && (await alarmFault(this.#store))) await this.#store.wakeAt(Date.now());
       if (part !== "forecast" || reader !== tracker.header.owner) return tracker.read(part);
       tracker.advance();
       const { update } = tracker.header;
