@@ -3,7 +3,7 @@
 import { type ClientOptions, Connection, formatQuery, toBody } from "./connection.ts";
 import { Jobs } from "./jobs.ts";
 import { Trackers } from "./trackers.ts";
-import type { FormatOptions, ResultOf, RunInput, RunOptions, TaskName } from "./types.ts";
+import type { FormatOptions, ResultOf, RunOptions, TaskInput, TaskName } from "./types.ts";
 
 export { ApiError, type ClientOptions } from "./connection.ts";
 export type { SubmitOptions } from "./jobs.ts";
@@ -13,7 +13,7 @@ export type * from "./types.ts";
 
 export interface Client {
   /** Runs a task as a chain of stateless requests, posting each checkpoint back. */
-  run<Name extends TaskName, Input extends RunInput<Name>>(
+  run<Name extends TaskName, Input extends TaskInput<Name>>(
     task: Name,
     input: Input,
     options?: RunOptions,
@@ -21,7 +21,7 @@ export interface Client {
   /** The same, for the result as CSV, SVG, text or unparsed JSON. */
   render<Name extends TaskName>(
     task: Name,
-    input: RunInput<Name>,
+    input: TaskInput<Name>,
     options: RunOptions & FormatOptions,
   ): Promise<string>;
   jobs: Jobs;

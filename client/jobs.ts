@@ -5,8 +5,8 @@ import type {
   ProgressOptions,
   RequestOptions,
   ResultOf,
-  RunInput,
   RunOptions,
+  TaskInput,
   TaskName,
 } from "./types.ts";
 
@@ -44,7 +44,7 @@ export class Jobs {
     this.#connection = connection;
   }
 
-  submit<Name extends TaskName, Input extends RunInput<Name>>(
+  submit<Name extends TaskName, Input extends TaskInput<Name>>(
     task: Name,
     input: Input,
     { file, idempotencyKey = crypto.randomUUID(), ...options }: SubmitOptions = {},
@@ -77,7 +77,7 @@ export class Jobs {
   }
 
   /** Submits a job and follows it. */
-  async run<Name extends TaskName, Input extends RunInput<Name>>(
+  async run<Name extends TaskName, Input extends TaskInput<Name>>(
     task: Name,
     input: Input,
     options?: SubmitOptions,

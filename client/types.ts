@@ -7,9 +7,9 @@ import type { Point, SeriesOptions, Step } from "../core/series/types.ts";
 import type { Progress } from "../core/steps/computation.ts";
 import type { Format } from "../core/tasks/engine/render.ts";
 import type { TaskName } from "../core/tasks/registry.ts";
-import type { ManyPlaces, ManyPlacesOutput, RunInput, TaskOutput } from "../core/tasks/run.ts";
+import type { ManyPlaces, ManyPlacesOutput, RunInput as TaskInput, TaskOutput } from "../core/tasks/run.ts";
 
-export type { Format, Note, Point, Problem, Progress, RunInput, SeriesOptions, TaskName, TaskOutput };
+export type { Format, Note, Point, Problem, Progress, SeriesOptions, TaskInput, TaskName, TaskOutput };
 
 /** A task's result for this input, which may ask for many places at once. */
 export type ResultOf<Name extends TaskName, Input> = Input extends ManyPlaces

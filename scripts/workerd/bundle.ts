@@ -37,9 +37,9 @@ function removeOldBundles(): void {
 async function writeOptions(folder: string): Promise<void> {
   const { unstable_getMiniflareWorkerOptions, unstable_readConfig } = await import("wrangler");
   // Naming a file that is not there keeps the developer's own .dev.vars unread.
-  const envFiles = [join(folder, "none.env")];
+  const noSecrets = { envFiles: [join(folder, "none.env")], overrides: {} };
   const config = unstable_readConfig({ config: join(ROOT, "wrangler.toml") });
-  const { workerOptions } = unstable_getMiniflareWorkerOptions(config, undefined, { envFiles });
+  const { workerOptions } = unstable_getMiniflareWorkerOptions(config, undefined, noSecrets);
   const { bindings: _bindings, modulesRules: _rules, ...options } = workerOptions;
   fs.writeFileSync(join(folder, OPTIONS_FILE), JSON.stringify(options));
 }
