@@ -1,5 +1,7 @@
 /** Swagger UI over this Worker's own OpenAPI document. */
 
+import { resolveAt } from "./references.ts";
+
 declare function SwaggerUIBundle(options: object): unknown;
 
 const reference = document.getElementById("reference") as HTMLElement;
@@ -15,10 +17,21 @@ function mendAccessibility(): void {
     example.tabIndex = 0;
 }
 
+/** Swagger UI's own resolver converts the whole document for each route that is opened, which takes seconds. */
+const quickResolver = {
+  fn: {
+    resolveSubtree: async (document: Record<string, unknown>, path: string[]) => ({
+      spec: resolveAt(document, path),
+      errors: [],
+    }),
+  },
+};
+
 new MutationObserver(mendAccessibility).observe(reference, { childList: true, subtree: true });
 SwaggerUIBundle({
   url: "openapi.json",
   domNode: reference,
+  plugins: [quickResolver],
   // Left on, it would send this Worker's address to swagger.io.
   validatorUrl: null,
   defaultModelsExpandDepth: 0,
