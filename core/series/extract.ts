@@ -15,7 +15,10 @@ import { countCases, type Summed, sumParts } from "./values/sum.ts";
 
 /** A heading such as `value` says nothing, but a label beside it, such as "cumulative deaths", may. */
 function wordsFor(layout: Layout, field: Field | undefined, row: number): string {
-  const labels = withRole(layout.fields, "metric").map(({ column }) => wordsOf(column.textAt(row)));
+  const naming = layout.table.across
+    ? withRole(layout.fields, "metric", "label")
+    : withRole(layout.fields, "metric");
+  const labels = naming.map(({ column }) => wordsOf(column.textAt(row)));
   return [field?.words ?? "", ...labels].join(" ").trim();
 }
 

@@ -6,12 +6,13 @@ import { findNamed, fold } from "./cells/text.ts";
 import { extractCases, extractCounts } from "./extract.ts";
 import { type Field, namesOf, withRole } from "./layout/fields.ts";
 import { type Layout, layOut } from "./layout/layout.ts";
+import { mayListCases } from "./layout/line-lists.ts";
 import { notFound } from "./refusals.ts";
 import { rowsLabelled } from "./rows/filters.ts";
 import { labelFields, placeNames, requireOnePlace, selectPlace } from "./rows/places.ts";
 import { filterRows, keepDated, type Selection } from "./rows/selection.ts";
 import type { ColumnReading, SeriesFile, SeriesResult } from "./types.ts";
-import { chooseColumn, findColumn, mayListCases } from "./values/choose-column.ts";
+import { chooseColumn, findColumn } from "./values/choose-column.ts";
 import { countsAcross, countsOfColumn } from "./values/counts.ts";
 import { HEADING } from "./vocabulary.ts";
 
@@ -39,7 +40,13 @@ function unknownLocation(layout: Layout, { rows }: Selection, location: string):
   return error;
 }
 
-/** Where the dates are the columns, `column` names a row. */
+function labelsRows({ fields }: Layout, { rows }: Selection, name: string): boolean {
+  return withRole(fields, "metric", "label").some(
+    (field) => rowsLabelled(field, name, rows, fold).length > 0,
+  );
+}
+
+/** The rows that `column` names by their label. */
 export function selectRow(layout: Layout, selection: Selection, name: string): Selection {
   const labels = labelFields(layout);
   for (const field of labels) {
@@ -109,9 +116,13 @@ export function openLayout(layout: Layout): SeriesFile {
     if (source) return openLayout(layOut(table, { ...options, column: source.name }, layout.grid)).read();
     if (isLineList && column === undefined) return extractCases(layout, settle(dated));
     // The place is asked for before the column, unless the rows may be cases, which need none.
-    if (column === undefined && !mayListCases(layout)) settle(dated);
-    const { field, notes } = chooseColumn(layout, column);
-    return extractCounts(layout, settle(dated), countsOfColumn(layout, field), notes, reading);
+    if (column === undefined && !mayListCases(layout.fields, layout.counts, layout.axis)) settle(dated);
+    // In a table of indicators and their values, `column` may name an indicator.
+    const namesRows =
+      column !== undefined && !isLineList && !findColumn(layout, column) && labelsRows(layout, dated, column);
+    const { field, notes } = chooseColumn(layout, namesRows ? undefined : column);
+    const chosen = namesRows ? selectRow(layout, dated, column) : dated;
+    return extractCounts(layout, settle(chosen), countsOfColumn(layout, field), notes, reading);
   };
   return { columns: namesOf(layout.counts), read };
 }

@@ -2,18 +2,22 @@
 
 import { InputError } from "../base/errors.ts";
 import { LIMITS } from "../base/limits.ts";
+import { type Note, warning } from "../base/notes.ts";
 import { DAYS_PER_WEEK, dayFromIso, daysPerStep, isoFromDay } from "./calendar.ts";
 import type { Point, RegularSeries, Step } from "./types.ts";
 
 const SHORTEST_MONTH = 28;
-/** Daily data may lack many dates, but at least this share of them follow the one before. */
-const LEAST_CONSECUTIVE = 1 / 3;
+const STRAY_DAYS = 180;
+/** Daily data may lack many dates, but most follow the one before, or some do and few days are absent. */
+const DAILY = { mostFollow: 0.6, someFollow: 1 / 3, present: 0.4 };
 
 /** `days` is sorted and distinct. Gaps are allowed, but the usual spacing must be a day or a week. */
 export function inferStep(days: readonly number[], subject: string, field?: string): Step {
   const gaps = days.slice(1).map((day, index) => day - days[index]);
   const share = (test: (gap: number) => boolean): number => gaps.filter(test).length / gaps.length;
-  if (gaps.length === 0 || share((gap) => gap === 1) >= LEAST_CONSECUTIVE) return "day";
+  const isDense = days.length >= DAILY.present * (days[days.length - 1] - days[0] + 1);
+  if (gaps.length === 0 || share((gap) => gap === 1) >= (isDense ? DAILY.someFollow : DAILY.mostFollow))
+    return "day";
   // A date that is off the weekly grid is then reported by name.
   if (gaps.includes(DAYS_PER_WEEK) && share((gap) => gap % DAYS_PER_WEEK === 0) > 1 / 2) return "week";
   if (share((gap) => gap >= SHORTEST_MONTH && gap <= SHORTEST_MONTH + 3) > 1 / 2) {
@@ -32,6 +36,19 @@ export function inferStep(days: readonly number[], subject: string, field?: stri
     `The dates of ${subject} are irregular, neither daily nor weekly: ${isoFromDay(days[odd])} is followed by ${isoFromDay(days[odd + 1])}. Give one value per day or per week, or set step to say which is meant.`,
     { field },
   );
+}
+
+/** Warns of a first or last date that lies far from the rest, as one with a mistyped year does. `days` is sorted. */
+export function strayDates(days: readonly number[]): Note[] {
+  const ends = days.length > 2 ? [days.slice(0, 2), days.slice(-2).reverse()] : [];
+  return ends
+    .filter(([end, next]) => Math.abs(end - next) >= STRAY_DAYS)
+    .map(([end, next]) =>
+      warning(
+        "stray-date",
+        `${isoFromDay(end)} lies ${Math.abs(end - next)} days from the nearest date, ${isoFromDay(next)}. If it is mistyped, correct it or leave it out with from or to.`,
+      ),
+    );
 }
 
 /** `days` is sorted and distinct; a date that it leaves out is missing. */

@@ -21,6 +21,9 @@ const COUNT_WORDS = String.raw`counts? cases? deaths? values? valor valeur n num
   obitos? muertes fallecidos deces decessi deceduti \w*admissions? admitted hospitali[sz]\w+ confirm\w+ positiv\w+ infections?
   incidence observation visits tests patients total\w* \w+total`;
 const CODE_WORDS = String.raw`id uid code\w* cod\w* cd co key fips iso ibge nuts ags geoid geocode istat insee`;
+/** After these, "new" is part of a place's name. */
+const NEW_PLACES = `york|jersey|mexico|hampshire|england|orleans|haven|brunswick|south|zealand|caledonia|guinea|delhi|taipei`;
+const QUANTITY_WORDS = `metric indicator indicateur indicador measure variable target signal statistic disease pathogen`;
 
 /** From the largest kind of place to the smallest. */
 const PLACE_LEVELS = [
@@ -39,6 +42,8 @@ export const HEADING = {
   date: anyWord(DATE_WORDS),
   /** Unlike "day", never part of a name for counts. */
   surelyDate: anyWord(String.raw`\w*date\w* data \w*datum fecha dato dt time timestamp`),
+  /** Has a word for counts, but heads dates. */
+  dateValue: /^(time|date) value$/,
   /** Says "date" and no more. */
   plainDate: /^(date|data|datum|fecha|dato|day|jour|dia)$/,
   week: anyWord(WEEK_WORDS),
@@ -69,12 +74,16 @@ export const HEADING = {
     String.raw`rates? ratio percent\w* pct prop proportion share positivity per~(\d+|million|thousand|hundred|capita) \w*inzidenz taux tx tasa taxa tasso 100~k`,
   ),
   smoothed: anyWord(`avg average mean rolling moving smoothed media movel glissante?`),
+  /** On daily rows, a sum over several days. */
+  window: anyWord(`(7|14|28|seven)~(d|days?|tage|jours|dias) last~(7|14|28) weekly`),
   cumulative: anyWord(
-    String.raw`cum cumul\w* \w*cumulative\w* acum\w* accum\w* kumul\w* running to~date ytd so~far`,
+    String.raw`cum cumul\w* \w*cumulative\w* acum\w* accum\w* kumul\w* running~(total|sum|count) to~date ytd so~far`,
   ),
   total: anyWord(String.raw`tot total totale totales totais totaal totals \w*gesamt`),
+  /** By convention a running total, as "total admissions" is not. */
+  totalSoFar: /^tot(al|ale)? (confirmed|(confirmed )?(cases|deaths)|casi|casos)$/,
   fresh: anyWord(
-    String.raw`new\w* daily weekly nov[oa]s nuev[oa]s nuov[ie] nouve\w+ neue?\w* nieuwe incid\w* inc increase diari[oa]s?`,
+    String.raw`new(?!~(${NEW_PLACES}))(ly|cases?|deaths?)? daily weekly nov[oa]s nuev[oa]s nuov[ie] nouve(aux|lles) neu(e[nrs]?|infektionen|erkrankungen)? nieuwe incid\w* inc increase diari[oa]s?`,
   ),
   population: anyWord(String.raw`pop population populacao poblacion popolazione einwohner\w* bevolkerung`),
   /** Numbers that locate a row in space, or date its release. */
@@ -88,9 +97,9 @@ export const HEADING = {
   age: anyWord(String.raw`ages? agegroup\w* ageband agegrp alter\w* idade etaria edad eta leeftijd\w*`),
   sex: anyWord(`sex sexe sexo sesso gender genero geschlecht geslacht`),
   /** Its values name different quantities or levels, which must not be added. */
-  metric: anyWord(
-    String.raw`metric indicator indicateur indicador measure variable target units? level \w*type tipo signal statistic disease pathogen outcome`,
-  ),
+  metric: anyWord(String.raw`${QUANTITY_WORDS} units? level \w*type tipo outcome`),
+  /** Unlike a level or a type, it never changes in the course of one series. */
+  quantity: anyWord(QUANTITY_WORDS),
 };
 
 const PLACE_PATTERNS = PLACE_LEVELS.map(anyWord);
@@ -112,7 +121,7 @@ const TOTAL_OF = `ages?|groups?|sexes|genders?|persons|people|regions|areas|stat
 export const LABEL = {
   /** Says that the row is the sum of the others. */
   total: new RegExp(
-    `^\\(?((grand )?(${TOTAL_WORDS})( (${TOTAL_OF}))*|a?00?\\+|national|nationwide|statewide)\\)?$`,
+    `^\\(?(((grand|state|national|country) )?(${TOTAL_WORDS})( (${TOTAL_OF}))*|a?00?\\+|national|nationwide|statewide)\\)?$`,
   ),
   /** Names nothing. NC and ND are not here, since they are also states. */
   blank: /^(|na|n\/a|nan|null|none|-|x)$/,

@@ -41,12 +41,21 @@ const MONTH_NAMES = [
   "december decembre dezember diciembre dezembro dicembre",
 ].map((names) => ` ${names}`);
 
-const TIME = /(t|[ ,:_]+(at |a |um )?)\d{1,2}[:h]\d\d.*$|(?<=\d{8})t\d{4,6}z?$|z$/;
-const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /;
+const TIME =
+  /(t|[ ,:_]+(at |a |um )?)\d{1,2}[:h]\d\d.*$|(?<=\d{4}),? \d\d?(\.\d\d){1,2}$|,? \d\d?(\.\d\d)? ?[ap]m$|(?<=\d{8})t\d{4,6}z?$|z$/;
+/** The C library writes the time ahead of the year. */
+const TIME_BEFORE_YEAR = / \d\d:\d\d:\d\d( [a-z]{3,4})?(?= \d{4}$)/;
+/** An English weekday, or in any language a word ahead of three numbers. */
+const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? |^[a-z-]{2,13}\.?, (?=\d+[-/.]\d+[-/.]\d+$)/;
+/** `(provisional)`, `[note 2]`, a dagger. */
+const REMARK = / ?(\([^()]*\)|\[[^[\]]*\]|[†‡])$/;
+const WEEK_PREFIX = /^(week (ending|ended|beginning|starting|commencing|of)|w\/[ec]):? /i;
+/** How Microsoft's serialisers write a date in JSON. */
+const WRAPPED_TIMESTAMP = /^\/Date\((\d+)\)\/$/;
 /** R and ArcGIS put `X` or `_` ahead of a heading that starts with a digit. */
-const THREE_NUMBERS =
-  /^x?(\d{1,4}) ?([-/. 年년]) ?(\d{1,2}) ?[-/. 月월] ?(\d{1,4})[日일]?( ?\(.{1,9}\)| [a-z]{3,9})?$/;
+const THREE_NUMBERS = /^x?(\d{1,4}) ?([-/. 年년]) ?(\d{1,2}) ?[-/. 月월] ?(\d{1,4})[日일]?( [a-z]{3,9})?$/;
 const ISO_RANGE = /^\d{4}-\d\d-\d\d ?(?:[-–/_]|to|au|bis) ?(\d{4}-\d\d-\d\d)$/;
+const TIGHT_RANGE = /^\d\d?[/.]\d\d?[/.]\d{2,4}[-–](\d\d?[/.]\d\d?[/.]\d{2,4})$/;
 const SPACED_RANGE = /^\S.*\d.* (?:[-–]|to|au|bis) (\S.*)$/;
 const DAY_MONTH_YEAR =
   /^(?:[a-z-]+\.?,? )?(\d{1,2})(?:st|nd|rd|th|er|o)?[-/. ]*(?:de |of )?([a-z]{3,10})[-/., ]*(?:del? )?(\d{4}|\d\d)$/;
@@ -83,9 +92,23 @@ function parseNamedMonth(text: string): number | undefined {
   return match ? dated(match[1], match[2], match[3]) : undefined;
 }
 
-/** Whether the cell gives a period by its first and last dates. `parseDate` reads it as the last. */
+/** The last date of a period that is given by its first and last. */
+function endOfRange(text: string): WrittenDate | undefined {
+  const range =
+    ISO_RANGE.exec(text) ??
+    TIGHT_RANGE.exec(text) ??
+    (/^(\d|[a-z]{3,9}\.? \d)/i.test(text) ? SPACED_RANGE.exec(text) : null);
+  return range ? parseDate(range[1]) : undefined;
+}
+
+/** Whether the cell gives a period. `parseDate` reads it as its last date. */
 export function isDateRange(text: string): boolean {
-  return ISO_RANGE.test(text) || parseDate(SPACED_RANGE.exec(text)?.[1] ?? "") !== undefined;
+  return endOfRange(text) !== undefined;
+}
+
+/** What a cell such as `w/c 1/1/2024` says of its week, in the words of a heading. */
+export function weekPrefixOf(text: string): string {
+  return WEEK_PREFIX.exec(text)?.[1].toLowerCase().replace("w/", "week w") ?? "";
 }
 
 /** Undefined if the text does not have the form of a date. Bare numbers are left to `parseDateNumber`. */
@@ -95,13 +118,14 @@ export function parseDate(text: string): WrittenDate | undefined {
     if (!Number.isNaN(day)) return day;
   }
   if (text.length < "1/1/20".length || text.length > LONGEST_DATE || !/\p{Nd}/u.test(text)) return undefined;
-  const range =
-    ISO_RANGE.exec(text) ?? (/^(\d|[a-z]{3,9}\.? \d)/i.test(text) ? SPACED_RANGE.exec(text) : null);
-  const lastOfRange = range ? parseDate(range[1]) : undefined;
-  if (lastOfRange !== undefined) return lastOfRange;
-  const date = fold(plainForm(text))
+  const wrapped = WRAPPED_TIMESTAMP.exec(text);
+  const whole = wrapped ? parseDateNumber(wrapped[1]) : endOfRange(text);
+  if (whole !== undefined) return whole;
+  const date = fold(plainForm(text).replace(REMARK, ""))
     .normalize("NFC")
     .replace(/^'/, "")
+    .replace(WEEK_PREFIX, "")
+    .replace(TIME_BEFORE_YEAR, "")
     .replace(TIME, "")
     .replace(WEEKDAY, "");
   const match = THREE_NUMBERS.exec(date);
@@ -123,8 +147,8 @@ export function timestampSeconds(value: number): number | undefined {
 export function parseDateNumber(text: string): WrittenDate | undefined {
   const whole = /^(\d+)(?:[.,]\d+)?$/.exec(text)?.[1];
   if (whole === undefined) return undefined;
-  if (whole.length === 8 && /^(19|20)\d\d(0\d|1[0-2])/.test(whole)) {
-    return dayFromTexts(whole.slice(0, 4), Number(whole.slice(4, 6)), whole.slice(6));
+  if (/^(19|20)\d\d(0\d|1[0-2])\d\d(\d{6})?$/.test(whole)) {
+    return dayFromTexts(whole.slice(0, 4), Number(whole.slice(4, 6)), whole.slice(6, 8));
   }
   const yearLast = /^([0-3]?\d)([0-3]\d)((?:19|20)\d\d)$/.exec(whole);
   if (yearLast) return { parts: [yearLast[1], yearLast[2], yearLast[3]], separator: "" };

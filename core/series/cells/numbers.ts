@@ -10,7 +10,7 @@ const GRAMMAR: Record<DecimalMark, RegExp> = {
   comma: /^[-+]?(([1-9]\d{0,2}([. ']\d{3})+|\d+)(,\d+)?|,\d+)(e[-+]?\d+)?$/i,
 };
 const SUPPRESSED =
-  /^(([<>≤≥]=?|less than|fewer than|under) ?\d+|\d{1,2} ?(-|–|to) ?\d{1,2}|\*+|\^|s|c|\[[cs]\]|supp(ressed|\.)?|redacted|masked|confidential)$/i;
+  /^(([<>≤≥]=?|less than|fewer than|under) ?\d+\**|\d{1,2} ?(-|–|to) ?\d{1,2}|\*+|\^|s|c|\[[cs]\]|supp(ressed|\.)?|redacted|masked|confidential)$/i;
 
 /** Without a typographic minus, a percent sign, a footnote mark, or the `="12"` that keeps a cell as text. */
 function bare(text: string): string {

@@ -14,7 +14,7 @@ const PLAIN_LETTERS: Record<string, string> = {
 };
 
 const MISSING =
-  /^(|[-–—.:?_/…]+|x|n[./ ]?[adrc]\.?|nan|nat|null|none|missing|unknown|unk|undefined|no data|not (available|reported|applicable|stated)|k\. ?a\.?|s\/[di]|\\n|<na>|\[[xzu]\]|#[a-z/0]+[!?]?)$/i;
+  /^(|[-–—.:?_/…]+|x|n[./ ]?[adrc]\.?|nan|nat|null|none|missing|unknown|unk|undefined|pending|tb[cd]|no (data|report)|not (available|reported|applicable|stated)|k\. ?a\.?|s\/[di]|\\n|<na>|\[[xzu]\]|#[a-z/0]+[!?]?)$/i;
 
 /** Full-width digits, no-break spaces and the like as their plain forms. */
 export function plainForm(text: string): string {

@@ -16,8 +16,8 @@ const YEAR = "((?:19|20)\\d\\d)";
 const WORD = "(?:w|wk|week|kw|cw|s|se|sem|semaine|semana|ew|epiweek|woche|v|uke)";
 const GAP = "[-/., ]*";
 const MARKED = [
-  new RegExp(`^${YEAR}${GAP}${WORD}${GAP}(\\d\\d?)$`),
-  new RegExp(`^${WORD}${GAP}(\\d\\d?)(?:[-/., ]+| of | de )${YEAR}$`),
+  new RegExp(`^${YEAR}${GAP}${WORD}${GAP}(\\d\\d?)(?: ?[([].*[)\\]])?$`),
+  new RegExp(`^${WORD}${GAP}(\\d\\d?)(?:[-/., (]+| of | de )${YEAR}\\)?$`),
 ];
 const UNMARKED = [
   new RegExp(`^${YEAR}(?:[-/. ]+|(?=\\d\\d$))(\\d\\d?)$`),
@@ -42,6 +42,13 @@ export function parseMarkedWeek(text: string): NumberedWeek | undefined {
 /** Also `202405` and `2024-05`, which are weeks only if the column says so. */
 export function parseWeek(text: string): NumberedWeek | undefined {
   return parseWith(MARKED, text) ?? parseWith(UNMARKED, text);
+}
+
+/** Reads a column of weeks. Where they were kept as numbers, `2024.1` beside `2024.11` is week 10. */
+export function parseWeeks(texts: readonly string[]): (NumberedWeek | undefined)[] {
+  const has = (pattern: RegExp): boolean => texts.some((text) => pattern.test(text));
+  const lostZeros = has(/^\d{4}\.\d\d$/) && !has(/^\d{4}\.(\d0|[6-9])$/);
+  return texts.map((text) => parseWeek(lostZeros && /^\d{4}\.\d$/.test(text) ? `${text}0` : text));
 }
 
 /** A week without its year: `5`, `W05`. NaN for anything else. */

@@ -12,6 +12,10 @@ const SNIFFED_ROWS = 60;
 const LONGEST_ROW = 1_000_000;
 /** Excel's own way to declare the separator. */
 const DECLARATION = /^"?sep=(.)"?[ \t,;]*(?=\n)/i;
+/** A title or remark that opens with a quoted word, which is not a quoted cell. */
+const OPENING_QUOTATION = /^"([^"\n\t,;|]+)"(?= +\p{L})/gmu;
+/** Comments ahead of the table may quote in any way. */
+const OPENING_COMMENTS = /^(# .*\n)+/;
 
 /** A format that takes a file's text in pieces. */
 export interface TextFormat {
@@ -80,13 +84,17 @@ export class DelimitedText implements TextFormat {
   /** Papa Parse knows a quoted cell only if the quote comes first, and takes each space for a separator. */
   #withoutPadding(text: string, delimiter: string): string {
     if (delimiter === " ") return text.replace(/ +/g, " ").replace(/^ /gm, "");
-    return text.includes(' "') ? text.replace(new RegExp(`(^|[\\n${delimiter}]) +"`, "g"), '$1"') : text;
+    if (!text.includes('"')) return text;
+    const plain = text.replace(OPENING_QUOTATION, "$1");
+    return plain.includes(' "') ? plain.replace(new RegExp(`(^|[\\n${delimiter}]) +"`, "g"), '$1"') : plain;
   }
 
   #readRows(more: boolean): void {
     if (!this.#delimiter) {
       const declared = DECLARATION.exec(this.#pending);
-      this.#pending = this.#pending.slice(declared?.[0].length);
+      this.#pending = this.#pending
+        .slice(declared?.[0].length)
+        .replace(OPENING_COMMENTS, (comments) => comments.replaceAll('"', ""));
       this.#delimiter =
         declared && DELIMITERS.includes(declared[1]) ? declared[1] : sniffDelimiter(this.#pending);
     }

@@ -1,5 +1,7 @@
 /** Finds the dated records in a JSON value, however an API or a data frame has nested them. */
 
+import { InputError } from "../../base/errors.ts";
+import { quote } from "../../base/names.ts";
 import { isTime, kindOf } from "../cells/kinds.ts";
 import { wordsOf } from "../cells/text.ts";
 import { datesAmong } from "../table/header.ts";
@@ -52,6 +54,12 @@ function isDated(record: JsonObject): boolean {
   );
 }
 
+function hasNumber(record: JsonObject): boolean {
+  return [...fieldsOf(record).values()].some(
+    (value) => kindOf(String(value ?? "")) !== "text" && !isDateText(value),
+  );
+}
+
 function hasDates(records: JsonObject[]): boolean {
   return records.slice(0, INSPECTED_RECORDS).some(isDated);
 }
@@ -76,15 +84,43 @@ function fromRows(rows: unknown[], names: string[], index?: unknown): JsonObject
   });
 }
 
+/** Columns may be grouped, as `series: { cases: [...] }` or a chart's `datasets: [{ label, data: [...] }]`. */
+function withInnerLists([name, value]: [string, unknown]): [string, unknown][] {
+  const isNumbers = (list: unknown): boolean =>
+    Array.isArray(list) && list.every((cell) => cell === null || typeof cell === "number");
+  if (isObject(value) && Object.values(value).every(isNumbers)) return Object.entries(value);
+  const isNamedList = (item: unknown): item is JsonObject =>
+    isObject(item) && typeof (item.label ?? item.name) === "string" && isNumbers(item.data);
+  if (!Array.isArray(value) || !value.every(isNamedList)) return [[name, value]];
+  return value.map((item) => [String(item.label ?? item.name), item.data]);
+}
+
+/** Lists of dates and of numbers that differ in length cannot be paired. */
+function refuseUnequalLists(object: JsonObject): void {
+  const lists = Object.entries(object)
+    .flatMap(withInnerLists)
+    .filter((entry): entry is [string, unknown[]] => Array.isArray(entry[1]));
+  const dates = lists.find(([, list]) => isDateText(list[0]));
+  const numbers = lists.filter(([, list]) => typeof list[0] === "number");
+  if (!dates || numbers.length === 0 || numbers.some(([, list]) => list.length === dates[1].length)) return;
+  const [[name, { length }]] = numbers;
+  throw new InputError(
+    "ragged-row",
+    `${quote(name)} has ${length} values for ${dates[1].length} dates. Give one for each date, with null where it is missing.`,
+  );
+}
+
 /** `{ date: [...], cases: [...] }`, or with each column keyed by row number or by date. */
 function fromColumns(object: JsonObject): JsonObject[] {
   const isRowKey = (key = ""): boolean => /^\d+$/.test(key) || isDateText(key);
-  const columns = Object.entries(object).filter(
-    (entry): entry is [string, JsonObject] =>
-      !isScalar(entry[1]) &&
-      isRowKey(Object.keys(entry[1] as object)[0]) &&
-      Object.values(entry[1] as object).every(isScalar),
-  );
+  const columns = Object.entries(object)
+    .flatMap(withInnerLists)
+    .filter(
+      (entry): entry is [string, JsonObject] =>
+        !isScalar(entry[1]) &&
+        isRowKey(Object.keys(entry[1] as object)[0]) &&
+        Object.values(entry[1] as object).every(isScalar),
+    );
   const records = new Map<string, JsonObject>();
   for (const [name, cells] of columns) {
     for (const key in cells) {
@@ -144,14 +180,20 @@ function recordsWithin(object: JsonObject, depth: number): JsonObject[] | undefi
   const placed = (records: JsonObject[], context: JsonObject): JsonObject[] =>
     Object.keys(context).length === 0 ? records : records.map((record) => ({ ...context, ...record }));
   const columns = fromColumns(object);
-  if (hasDates(columns)) return placed(columns, contextOf(object, false));
+  if (hasDates(columns)) {
+    refuseUnequalLists(object);
+    return placed(columns, contextOf(object, false));
+  }
 
   const tables = children.flatMap((key) => {
     const child = object[key];
     const records = isObject(child) ? recordsWithin(child, depth + 1) : findRecords(child, depth + 1);
     return records?.length ? [{ key, records }] : [];
   });
-  const dated = tables.filter(({ records }) => hasDates(records));
+  const withDates = tables.filter(({ records }) => hasDates(records));
+  // Beside a table of numbers, dated text is a list of remarks.
+  const withNumbers = withDates.filter(({ records }) => records.some(hasNumber));
+  const dated = withNumbers.length > 0 ? withNumbers : withDates;
   const isDatedGroup =
     dated.length === 0 &&
     tables.length === 1 &&

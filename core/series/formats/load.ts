@@ -92,7 +92,7 @@ class TextFile {
     if ((start.match(/[\x01-\x08\x0e-\x19]/g)?.length ?? 0) * 50 > start.length)
       throw unsupported("binary data of an unknown kind");
     if (/^\{[^\r\n]*\}[ \t]*[\r\n]\s*\{/.test(start)) this.#format = new JsonLines(this.#builder);
-    else if (/^(\{|\[\s*[[{\]"\d])/.test(start)) this.#format = new JsonText(this.#builder);
+    else if (/^(\{|\[\s*([[{\]"]|[\d.]+\s*,))/.test(start)) this.#format = new JsonText(this.#builder);
     else this.#format = new DelimitedText(this.#builder);
     this.#format.push(text);
     this.#opening = "";

@@ -3,7 +3,15 @@
 import { InputError } from "../../base/errors.ts";
 import { quote } from "../../base/names.ts";
 import { type Note, note, warning } from "../../base/notes.ts";
-import { dayInOrder, isLateInUtc, parseDate, parseDateNumber, type UnorderedDate } from "../cells/dates.ts";
+import { dayFromIso, isoFromDay } from "../calendar.ts";
+import {
+  dayInOrder,
+  isLateInUtc,
+  parseDate,
+  parseDateNumber,
+  type UnorderedDate,
+  type WrittenDate,
+} from "../cells/dates.ts";
 import { lastDayOfWeek, MOST_WEEKS, type NumberedWeek, weeksInYear } from "../cells/weeks.ts";
 import { choose } from "../refusals.ts";
 import type { DateOrder, SeriesOptions, WeekSystem } from "../types.ts";
@@ -36,7 +44,7 @@ export function spanOf(days: Iterable<number>): [first: number, last: number] {
   return [first, last];
 }
 
-function settleOrder(dates: UnorderedDate[], subject: string, notes: Note[]): DateOrder {
+function settleOrder(dates: UnorderedDate[], subject: string): DateOrder {
   const read = (order: DateOrder) => {
     const days = dates.map((date) => dayInOrder(date, order));
     const [first, last] = spanOf(days);
@@ -68,18 +76,29 @@ function settleOrder(dates: UnorderedDate[], subject: string, notes: Note[]): Da
   const [{ order, days }] = fitting;
   const open = dates.find((_, index) => fitting.some((other) => other.days[index] !== days[index]));
   if (!open) return order;
-  if (dates.every(({ parts, separator }) => separator === "." && parts[2].length === 4)) {
-    notes.push(
-      note(
-        "date-order-assumed",
-        `Dates such as ${spell(open)} were read day first, as dates with dots are. If not, set dateOrder.`,
-      ),
-    );
-    return "dmy";
-  }
   const orders = fitting.map((each) => each.order);
   const cause = `${subject} is ambiguous: ${spell(open)} and the rest can be read ${orders.map((each) => ORDER_WORDS[each]).join(" or ")}.`;
   throw choose("ambiguous-date-order", cause, "dateOrder", orders);
+}
+
+/**
+ * A spreadsheet set to the other order turns the dates that it can into its own, with day and month swapped, and
+ * leaves the rest as text. Swapped back, they would lie among the others.
+ */
+function refuseSwapped(dates: readonly (WrittenDate | undefined)[], days: number[], subject: string): void {
+  const converted = days.filter((day, index) => typeof dates[index] === "number" && !Number.isNaN(day));
+  const left = days.filter((day, index) => typeof dates[index] === "object" && !Number.isNaN(day));
+  const swap = (day: number): number => dayFromIso(isoFromDay(day).replace(/-(\d\d)-(\d\d)$/, "-$2-$1"));
+  if (left.length === 0 || left.some((day) => !Number.isNaN(swap(day)))) return;
+  const swapped = converted.map(swap);
+  if (swapped.some(Number.isNaN)) return;
+  const [[first, last], [firstSwapped, lastSwapped]] = [spanOf(days), spanOf([...left, ...swapped])];
+  if (lastSwapped - firstSwapped >= last - first) return;
+  const example = converted.find((day) => day < firstSwapped || day > lastSwapped) ?? first;
+  throw new InputError(
+    "invalid-date",
+    `${subject} seems to have day and month swapped in some dates, as a spreadsheet does: ${isoFromDay(example)} for ${isoFromDay(swap(example))}. Send the file as it was before it was opened, or write all dates as YYYY-MM-DD.`,
+  );
 }
 
 /** `subject` starts a sentence, as `Column "date"` does. */
@@ -94,13 +113,12 @@ export function datesFromTexts(
   const hasWritten = written.some((date) => date !== undefined);
   const dates = written.map((date, index) => date ?? parseDateNumber(texts[index]));
   const unordered = dates.filter((date) => typeof date === "object");
-  const order = dateOrder ?? (unordered.length > 0 ? settleOrder(unordered, subject, notes) : "ymd");
+  const order = dateOrder ?? (unordered.length > 0 ? settleOrder(unordered, subject) : "ymd");
   const days = dates.map((date) =>
     typeof date === "object" ? dayInOrder(date, order) : (date ?? Number.NaN),
   );
   if (hasWritten && written.includes(undefined)) {
     const [first, last] = spanOf(days.filter((_, index) => written[index] !== undefined));
-
     written.forEach((date, index) => {
       if (
         date === undefined &&
@@ -109,6 +127,7 @@ export function datesFromTexts(
         days[index] = Number.NaN;
     });
   }
+  if (unordered.length > 0) refuseSwapped(dates, days, subject);
   if (texts.length > 0 && isLateInUtc(texts[0]) && isLateInUtc(texts[texts.length >> 1])) {
     notes.push(
       warning(

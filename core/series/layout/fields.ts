@@ -2,9 +2,10 @@
 
 import { parseDateNumber } from "../cells/dates.ts";
 import { type CellKind, kindOf } from "../cells/kinds.ts";
-import { wordsOf } from "../cells/text.ts";
+import { isMissing, wordsOf } from "../cells/text.ts";
 import { MOST_WEEKS, parseWeek } from "../cells/weeks.ts";
 import type { Column } from "../table/column.ts";
+import type { Table } from "../table/table.ts";
 import { HEADING } from "../vocabulary.ts";
 
 export type Role =
@@ -34,6 +35,7 @@ export interface Field {
 }
 
 const MOST_SAMPLED = 48;
+const MONTHS = 12;
 /** So many headings alike are a set: age groups side by side, or places by their abbreviations. */
 const SET_SIZE = 3;
 
@@ -52,10 +54,16 @@ export function isMostly({ sample }: Column, test: (text: string) => boolean): b
   return sample.filter(test).length * 2 > sample.length;
 }
 
+/** `2024-15` is no month, and unlike `2023-24` no season. */
+function isLateWeek(text: string): boolean {
+  const parsed = parseWeek(text);
+  return parsed !== undefined && parsed.week > MONTHS && parsed.week !== (parsed.year + 1) % 100;
+}
+
 /** Dates and weeks written as bare numbers, which only the heading tells from counts. */
 function numberedTime(column: Column, words: string, content: CellKind): Role | undefined {
-  if (HEADING.count.test(words)) return undefined;
-  const namesWeek = HEADING.week.test(words);
+  if (HEADING.count.test(words) && !HEADING.dateValue.test(words)) return undefined;
+  const namesWeek = HEADING.week.test(words) || (HEADING.date.test(words) && column.sample.some(isLateWeek));
   if (
     (namesWeek || HEADING.version.test(words)) &&
     isMostly(column, (text) => Number(parseWeek(text)?.week) <= MOST_WEEKS)
@@ -70,8 +78,10 @@ function numberedTime(column: Column, words: string, content: CellKind): Role | 
   return namesDate && isMostly(column, (text) => parseDateNumber(text) !== undefined) ? "date" : undefined;
 }
 
-function roleOfText(words: string): Role {
-  if (HEADING.calendar.test(words)) return "calendar";
+function roleOfText(words: string, datesAcross: boolean): Role {
+  // Over the rows' labels, "Date" heads the rest of its own row.
+  if (HEADING.calendar.test(words))
+    return datesAcross && HEADING.plainDate.test(words) ? "label" : "calendar";
   if (HEADING.age.test(words) || HEADING.sex.test(words)) return "stratum";
   if (HEADING.metric.test(words)) return "metric";
   if (HEADING.place.test(words) || words === "name") return "place";
@@ -105,7 +115,7 @@ function roleOfNumbers(column: Column, words: string, agesSideBySide: boolean): 
   return /\b(code|codigo|codice)\b/.test(words) ? "label" : "count";
 }
 
-export function describeFields(columns: readonly Column[]): Field[] {
+export function describeFields({ columns, across }: Table): Field[] {
   const fields = columns.map(
     (column): Field => ({
       column,
@@ -132,10 +142,16 @@ export function describeFields(columns: readonly Column[]): Field[] {
     if (content === "number") return roleOfNumbers(column, words, agesSideBySide);
     // Counts that are all blank, or written as words, must not leave the file looking like a line list.
     const holdsCounts = content === "empty" || isMostly(column, (text) => /\d/.test(text));
-    return holdsCounts && HEADING.onlyCount.test(words) ? "count" : roleOfText(words);
+    return holdsCounts && HEADING.onlyCount.test(words) ? "count" : roleOfText(words, across !== undefined);
   };
   for (const field of fields) field.role = roleOf(field);
   return fields;
+}
+
+/** Whether the column holds yes or no as 1 or 0, with 9 for unknown. */
+export function isFlag({ column }: Field): boolean {
+  const fits = (text: string): boolean => /^-?[019]$/.test(text) || isMissing(text);
+  return column.sample.every(fits) && column.cells.texts.every(fits);
 }
 
 export function withRole(fields: readonly Field[], ...roles: Role[]): Field[] {

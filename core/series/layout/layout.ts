@@ -9,7 +9,8 @@ import { EVERY_VALUE, parseFilters } from "../rows/filters.ts";
 import type { Table } from "../table/table.ts";
 import type { DataFile, KnownGrid, SeriesOptions } from "../types.ts";
 import { HEADING } from "../vocabulary.ts";
-import { describeFields, type Field, namesOf, withRole } from "./fields.ts";
+import { describeFields, type Field, withRole } from "./fields.ts";
+import { confirmLineList, identifiesCases, looksLikeCases, refuseCountsAsCases } from "./line-lists.ts";
 import { axisOfHeadings, axisOfRows, chooseTimeSource, type TimeAxis } from "./time-axis.ts";
 import { findTimeSources, type TimeSource } from "./time-sources.ts";
 
@@ -33,7 +34,7 @@ const MOST_SHEETS_SEARCHED = 30;
 /** A cover sheet has a date or two as well, but no series. */
 function holdsSeries(table: Table): boolean {
   if (table.across) return true;
-  const fields = describeFields(table.columns);
+  const fields = describeFields(table);
   const [source] = findTimeSources(fields);
   return (
     source !== undefined &&
@@ -80,17 +81,6 @@ function chooseTable(sheets: Sheet[], wanted?: string): Table {
   );
 }
 
-function identifiesCases(fields: Field[]): boolean {
-  return withRole(fields, "identifier").some(({ words }) => /\b(case|patient|person|caso)\b/.test(words));
-}
-
-/** Rows are cases if there is nothing to count, or if cases are identified and no heading speaks of counts. */
-function looksLikeCases(fields: Field[], counts: Field[]): boolean {
-  return (
-    counts.length === 0 || (identifiesCases(fields) && !counts.some(({ words }) => HEADING.count.test(words)))
-  );
-}
-
 /** Where no date repeats, changing numbers under "hospital" or "city" are counts, not the codes of places. */
 function recoverCounts(fields: Field[], sources: TimeSource[]): void {
   const doubted = withRole(fields, "place").filter(
@@ -103,17 +93,6 @@ function recoverCounts(fields: Field[], sources: TimeSource[]): void {
   if (sources.some(neverRepeats)) for (const field of doubted) field.role = "count";
 }
 
-/** With as many rows on every date, or with numbers unaccounted for, a table may not be listing cases. */
-function confirmLineList({ days, source }: TimeAxis, fields: Field[]): void {
-  const rowsByDay = new Map<number, number>();
-  for (const day of days) if (!Number.isNaN(day)) rowsByDay.set(day, (rowsByDay.get(day) ?? 0) + 1);
-  const unaccounted = withRole(fields, "unused").filter(({ words }) => HEADING.population.test(words));
-  if (new Set(rowsByDay.values()).size !== 1 && unaccounted.length === 0) return;
-  const cause =
-    "No column of the file looks like counts. Add one, unless each row is one case, to be counted by its date.";
-  throw choose("no-counts", cause, "column", namesOf([...unaccounted, ...(source ? [source] : [])]));
-}
-
 export function layOut(table: Table, given: SeriesOptions, grid?: KnownGrid): Layout {
   if (table.rowNumbers.length === 0 || (table.columns.length === 0 && !table.across)) {
     const found =
@@ -122,7 +101,7 @@ export function layOut(table: Table, given: SeriesOptions, grid?: KnownGrid): La
         : "is empty, or holds no table";
     throw new InputError("empty-file", `The file ${found}. Send one with rows of dates and counts.`);
   }
-  const fields = describeFields(table.columns);
+  const fields = describeFields(table);
   if (table.across) {
     return {
       table,
@@ -147,6 +126,7 @@ export function layOut(table: Table, given: SeriesOptions, grid?: KnownGrid): La
   const source = chooseTimeSource(sources, fields, options, isLineList ? "column" : "dateColumn");
   const axis = axisOfRows(source, sources, options, grid);
   if (isLineList && !countsByDate && !identifiesCases(fields)) confirmLineList(axis, fields);
+  if (countsByDate) refuseCountsAsCases(axis, numbers);
   const counts = isLineList ? [] : numbers.filter((field) => !source.fields.includes(field));
   return { table, fields, counts, isLineList, sources, axis, options, grid };
 }

@@ -4,7 +4,7 @@ import { InputError } from "../../base/errors.ts";
 import { listNames, quote } from "../../base/names.ts";
 import { warning } from "../../base/notes.ts";
 import { DAYS_PER_WEEK } from "../calendar.ts";
-import { isDateRange, isMonth } from "../cells/dates.ts";
+import { isDateRange, isMonth, weekPrefixOf } from "../cells/dates.ts";
 import { findNamed } from "../cells/text.ts";
 import { parseWeek } from "../cells/weeks.ts";
 import { choose, notFound } from "../refusals.ts";
@@ -30,9 +30,16 @@ export function refuseMonthly(subject: string): InputError {
 function noDates(fields: readonly Field[]): InputError {
   const months = fields.find(
     ({ column, words, content }) =>
-      HEADING.month.test(words) || (content !== "number" && isMostly(column, isMonth)),
+      (HEADING.month.test(words) && /[a-z]/.test(words)) ||
+      (content !== "number" && isMostly(column, isMonth)),
   );
   if (months) return refuseMonthly(`The dates in column ${quote(months.name)} are`);
+  if (fields.length === 1 && /[,;\t]/.test(fields[0].name)) {
+    return new InputError(
+      "no-dates",
+      `Each row is one cell, as the heading ${quote(fields[0].name)} is. Split it into columns, or remove the quotes round each line.`,
+    );
+  }
   const hint =
     fields.find(({ words }) => HEADING.week.test(words)) ??
     fields.find(({ words }) => HEADING.date.test(words));
@@ -129,10 +136,11 @@ export function axisOfRows(
 ): TimeAxis {
   const dating = source.date(options);
   if (source.numbered) return { ...dating, source, weekly: true };
-  const isRange = isMostly(source.fields[0].column, isDateRange);
+  const [{ column }] = source.fields;
+  const isRange = isMostly(column, isDateRange);
   const axis = toWeekEnds(
     dating,
-    isRange ? "end" : source.words,
+    isRange ? "end" : weekPrefixOf(column.sample[0] ?? "") || source.words,
     options,
     grid,
     sources.find(({ numbered }) => numbered),

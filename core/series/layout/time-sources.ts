@@ -5,7 +5,7 @@ import { quote } from "../../base/names.ts";
 import { DAYS_PER_WEEK, dayFromParts } from "../calendar.ts";
 import { monthNumber, parseDateNumber } from "../cells/dates.ts";
 import { fold } from "../cells/text.ts";
-import { MOST_WEEKS, type NumberedWeek, parseWeek, parseWeekNumber } from "../cells/weeks.ts";
+import { MOST_WEEKS, type NumberedWeek, parseWeekNumber, parseWeeks } from "../cells/weeks.ts";
 import type { Column } from "../table/column.ts";
 import type { SeriesOptions } from "../types.ts";
 import { HEADING } from "../vocabulary.ts";
@@ -52,7 +52,7 @@ export function singleColumn(field: Field, numbered = field.role === "week"): Ti
   const date = (options: SeriesOptions): Dating => {
     const { texts, codes } = column.cells;
     const dating = numbered
-      ? datesFromWeeks(texts.map(parseWeek), words, column.sample[0] ?? "", options)
+      ? datesFromWeeks(parseWeeks(texts), words, column.sample[0] ?? "", options)
       : datesFromTexts(texts, `Column ${quote(name)}`, options);
     return spread(dating, codes);
   };

@@ -2,14 +2,20 @@ import { fold } from "../cells/text.ts";
 import type { Field } from "../layout/fields.ts";
 import type { Counts } from "../values/counts.ts";
 
+const NAMED_AGES: [RegExp, [number, number]][] = [
+  [/^(all )?adults?$/, [18, Infinity]],
+  [/^(all )?(children|pa?ediatrics?)$/, [0, 17]],
+];
+
 /** The years that a label such as `5-14`, `65+` or `<1` covers. */
 function ageRange(label: string): [number, number] | undefined {
   const text = fold(label);
   const [first, second] = text.match(/\d+/g)?.map(Number) ?? [];
-  if (first === undefined || /mo|week|day/.test(text.replace("more", ""))) return undefined;
+  if (first === undefined) return NAMED_AGES.find(([pattern]) => pattern.test(text))?.[1];
+  if (/mo|week|day/.test(text.replace("more", ""))) return undefined;
   if (second !== undefined) return [first, second];
-  if (/[<≤]|under|unter|moins|menor/.test(text)) return [0, first - 1];
-  return /[+>≥]|over|plus|older|more|mais/.test(text) ? [first, Infinity] : [first, first];
+  if (/[<≤]|under|unter|\blt|moins|menor/.test(text)) return [0, first - 1];
+  return /[+>≥]|over|plus|older|\bge\d|more|mais/.test(text) ? [first, Infinity] : [first, first];
 }
 
 /** Two age groups, present on the same date, of which one covers years of the other. */

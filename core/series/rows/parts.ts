@@ -2,7 +2,7 @@
 
 import { quote } from "../../base/names.ts";
 import type { Note } from "../../base/notes.ts";
-import { type Field, withRole } from "../layout/fields.ts";
+import { type Field, isFlag, withRole } from "../layout/fields.ts";
 import type { Layout } from "../layout/layout.ts";
 import { isRate } from "../values/choose-column.ts";
 import type { Counts } from "../values/counts.ts";
@@ -11,7 +11,14 @@ import { overlappingAges } from "./ages.ts";
 import { collisions, groupByLabel, tellsApart } from "./grouping.ts";
 import { isCode, labelFields } from "./places.ts";
 import type { Selection } from "./selection.ts";
-import { askWhichRows, labelledTotal, type Total, unlabelledTotal } from "./totals.ts";
+import {
+  askWhichRows,
+  datesWithoutTotal,
+  labelledTotal,
+  provenTotal,
+  type Total,
+  unlabelledTotal,
+} from "./totals.ts";
 
 export interface Parts {
   /** The rows of each part. Within one, rows that share a date are repeats, versions or conflicts. */
@@ -92,8 +99,15 @@ export function refuseNamesakes(fields: readonly Field[], { place, rows, added }
     );
 }
 
-function isFlag({ words, column }: Field): boolean {
-  return !HEADING.count.test(words) && column.sample.every((text) => /^-?[019]$/.test(text));
+/** Rows of two diseases are not one series, even if no date has both. */
+function refuseMixedQuantities(fields: readonly Field[], { rows, added }: Selection): void {
+  const mixed = withRole(fields, "metric").find(
+    (field) =>
+      HEADING.quantity.test(field.words) &&
+      !added.includes(field) &&
+      field.column.labelsIn(rows).filter(Boolean).length > 1,
+  );
+  if (mixed) throw askWhichRows(`The rows differ in column ${quote(mixed.name)}.`, mixed, rows);
 }
 
 function firstTotal(fields: Field[], find: (field: Field) => Total | undefined): Total | undefined {
@@ -107,10 +121,13 @@ function firstTotal(fields: Field[], find: (field: Field) => Total | undefined):
 export function findParts(layout: Layout, selection: Selection, counts: Counts): Parts {
   const { rows, added, place } = selection;
   const pairs = collisions([rows], counts);
-  if (pairs.length === 0) return { groups: [rows], by: [], notes: [] };
+  if (pairs.length === 0) {
+    refuseMixedQuantities(layout.fields, selection);
+    return { groups: [rows], by: [], notes: [] };
+  }
   const narrowTo = (total: Total): Parts => {
     const parts = findParts(layout, { ...selection, rows: total.rows }, counts);
-    return { ...parts, notes: [total.note, ...parts.notes] };
+    return { ...parts, notes: [total.note, ...datesWithoutTotal(total, rows, counts), ...parts.notes] };
   };
   const differing = describingFields(layout, selection, counts).filter((field) => tellsApart(field, pairs));
   const ask = (field: Field, canAdd = true): Error =>
@@ -140,7 +157,9 @@ export function findParts(layout: Layout, selection: Selection, counts: Counts):
   // In a table of tallies, flags such as 0 and 1 tell rows apart as well.
   const flags =
     by.length > 0 && left.length > 0
-      ? layout.counts.filter((field) => field !== counts.field && isFlag(field))
+      ? layout.counts.filter(
+          (field) => field !== counts.field && !HEADING.count.test(field.words) && isFlag(field),
+        )
       : [];
   const [unexplained] = [...open, ...flags]
     .filter(
@@ -162,6 +181,8 @@ export function findParts(layout: Layout, selection: Selection, counts: Counts):
   const assumed = by.filter((field) => !added.includes(field));
   const unlabelled = firstTotal(assumed, (field) => unlabelledTotal(field, rows, counts, place?.name));
   if (unlabelled) return narrowTo(unlabelled);
+  const proven = firstTotal(chosen, (field) => provenTotal(field, rows, counts));
+  if (proven) return narrowTo(proven);
   for (const field of assumed.filter(({ words }) => HEADING.age.test(words))) {
     const overlap = overlappingAges(field, rows, counts);
     if (overlap) {

@@ -4,6 +4,7 @@ import { InputError } from "../../base/errors.ts";
 import { quote } from "../../base/names.ts";
 import { type Note, warning } from "../../base/notes.ts";
 import { parseDate } from "../cells/dates.ts";
+import { isNumber } from "../cells/numbers.ts";
 import { fold, isMissing } from "../cells/text.ts";
 import { parseMarkedWeek } from "../cells/weeks.ts";
 import { type Field, withRole } from "../layout/fields.ts";
@@ -20,6 +21,8 @@ export interface Selection extends Filtered {
 
 /** With more rows undated than this, the dates are more likely merged cells than unknown. */
 const MOST_UNDATED = 0.25;
+/** Two numbers close together, after at most one short word. */
+const LIKE_A_DATE = /^\p{L}{0,9}\.? ?\d{1,4}\D{1,12}\d/u;
 
 /** A report may name each place only on its first row. */
 function fillMergedPlaces({ fields, table, isLineList }: Layout): void {
@@ -41,29 +44,38 @@ function dateText({ axis }: Layout, row: number): string {
   );
 }
 
+/** Whether a row at the foot of the table is a remark, rather than data with a mistyped date. */
+function isFootnote(layout: Layout, row: number): boolean {
+  const { table, axis, fields, counts, isLineList } = layout;
+  if (table.across)
+    return (
+      !/\d/.test(table.across.cells[row]) &&
+      fields.slice(1).every(({ column }) => column.textAt(row) === "") &&
+      fields.length > 1
+    );
+  const text = dateText(layout, row);
+  if (
+    !Number.isNaN(axis.days[row]) ||
+    isMissing(text) ||
+    parseDate(text) !== undefined ||
+    parseMarkedWeek(text)
+  )
+    return false;
+  const hasData = isLineList
+    ? fields.every(({ column, role }) => role !== "identifier" || /\d/.test(column.textAt(row)))
+    : counts.some(({ column }) => isNumber(column.textAt(row)));
+  return !hasData || (/\p{L}/u.test(text) && !LIKE_A_DATE.test(text));
+}
+
 /** Every row but the notes below the table, filtered. */
 export function filterRows(layout: Layout): Selection {
-  const { table, axis, fields, options } = layout;
-  const isFootnote = (row: number): boolean => {
-    if (table.across)
-      return (
-        !/\d/.test(table.across.cells[row]) &&
-        fields.slice(1).every(({ column }) => column.textAt(row) === "") &&
-        fields.length > 1
-      );
-    const text = dateText(layout, row);
-    return (
-      Number.isNaN(axis.days[row]) &&
-      /\p{L}/u.test(text) &&
-      !isMissing(text) &&
-      parseDate(text) === undefined &&
-      !parseMarkedWeek(text)
-    );
-  };
+  const { table, fields, options } = layout;
   let end = table.rowNumbers.length;
   const rows: number[] = [];
-  while (end > 1 && (isFootnote(end - 1) || (!table.across && isMissing(dateText(layout, end - 1))))) end--;
-  for (let row = 0; row < table.rowNumbers.length; row++) if (row < end || !isFootnote(row)) rows.push(row);
+  while (end > 1 && (isFootnote(layout, end - 1) || (!table.across && isMissing(dateText(layout, end - 1)))))
+    end--;
+  for (let row = 0; row < table.rowNumbers.length; row++)
+    if (row < end || !isFootnote(layout, row)) rows.push(row);
   fillMergedPlaces(layout);
   return { ...applyFilters(parseFilters(options.filter), fields, rows), notes: [] };
 }

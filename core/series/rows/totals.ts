@@ -4,9 +4,9 @@ import { quote } from "../../base/names.ts";
 import { type Note, note, warning } from "../../base/notes.ts";
 import { fold } from "../cells/text.ts";
 import type { Field } from "../layout/fields.ts";
-import { choose } from "../refusals.ts";
+import { choose, plural } from "../refusals.ts";
 import type { Counts } from "../values/counts.ts";
-import { LABEL } from "../vocabulary.ts";
+import { HEADING, LABEL } from "../vocabulary.ts";
 import { EVERY_VALUE, filterChoices } from "./filters.ts";
 import { groupByLabel } from "./grouping.ts";
 
@@ -93,6 +93,32 @@ function compare(group: number[], groups: number[][], counts: Counts) {
   };
 }
 
+function rankGroups(field: Field, rows: readonly number[], counts: Counts) {
+  const groups = groupByLabel(field, rows);
+  const sums = groups.map((group) => sumOf(group, counts));
+  const [largest, second] = sums.map((_, index) => index).sort((a, b) => sums[b] - sums[a]);
+  return { groups, sums, largest, second };
+}
+
+/** The rows that equal the sum of the others on too many dates for chance. */
+export function provenTotal(field: Field, rows: readonly number[], counts: Counts): Total | undefined {
+  const { groups, largest, second } = rankGroups(field, rows, counts);
+  if (groups.length < 3) return undefined;
+  const { dates, equal } = compare(groups[largest], groups, counts);
+  // Parts in fixed proportion would meet on every date if they met on one.
+  const isProven = equal && dates >= LEAST_DATES && !inProportion(groups[largest], groups[second], counts);
+  return isProven ? totalOf(field, groups[largest], IS_SUM) : undefined;
+}
+
+/** Warns where the parts have dates that their total lacks, since the series may then end early. */
+export function datesWithoutTotal(total: Total, rows: readonly number[], { slot }: Counts): Note[] {
+  const covered = new Set(total.rows.map(slot));
+  const lacking = new Set(rows.map(slot).filter((day) => !covered.has(day)));
+  if (lacking.size === 0) return [];
+  const message = `On ${plural(lacking.size, "date")} the parts have rows but their total has none, so those dates have no value. To add up the parts, repeat filter for each.`;
+  return [warning("total-incomplete", message)];
+}
+
 /**
  * The rows that the numbers show to be the total, though no label says so. It refuses where they may be one.
  * `placeName` is the place being read, which its own total may carry as a label.
@@ -103,9 +129,7 @@ export function unlabelledTotal(
   counts: Counts,
   placeName?: string,
 ): Total | undefined {
-  const groups = groupByLabel(field, rows);
-  const sums = groups.map((group) => sumOf(group, counts));
-  const [largest, second] = sums.map((_, index) => index).sort((a, b) => sums[b] - sums[a]);
+  const { groups, sums, largest, second } = rankGroups(field, rows, counts);
   const labelOf = (index: number): string => field.column.labelAt(groups[index][0]);
   const isBlank = (label: string): boolean => LABEL.blank.test(fold(label));
   const suggestsTotal = (label: string): boolean =>
@@ -131,12 +155,17 @@ export function unlabelledTotal(
     if (atLeast || LABEL.mentionsTotal.test(fold(labelOf(suspect)))) throw doubt(suspect);
   }
   if (sums.filter((sum) => sum > 0).length < 3 || LABEL.oneSex.test(fold(labelOf(largest)))) return undefined;
-  const { dates, equal, near, repeated } = compare(groups[largest], groups, counts);
+  const { dates, equal, near, atLeast, repeated } = compare(groups[largest], groups, counts);
   const standsOut = sums[second] < MOST_DATES * sums[largest];
   const isCodedAll = /^0+$/.test(labelOf(largest)) && standsOut && near;
-  // Parts in fixed proportion would meet on every date if they met on one.
-  const isProven = equal && dates >= LEAST_DATES && !inProportion(groups[largest], groups[second], counts);
-  if (isProven || isCodedAll) return totalOf(field, groups[largest], IS_SUM);
-  if (equal || (standsOut && (near || repeated) && dates >= LEAST_DATES)) throw doubt(largest);
+  // What outnumbers men and women together is both of them, whatever it is called.
+  const isBothSexes =
+    atLeast && groups.filter((_, index) => LABEL.oneSex.test(fold(labelOf(index)))).length === 2;
+  if (isCodedAll || isBothSexes) return totalOf(field, groups[largest], "they are the total of the others");
+  const proven = equal ? provenTotal(field, rows, counts) : undefined;
+  if (proven) return proven;
+  const isNoAge = HEADING.age.test(field.words) && !/\d/.test(labelOf(largest)) && /\d/.test(labelOf(second));
+  if (equal || (isNoAge && atLeast) || (standsOut && (near || repeated) && dates >= LEAST_DATES))
+    throw doubt(largest);
   return undefined;
 }

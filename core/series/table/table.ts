@@ -5,6 +5,7 @@ import { LIMITS } from "../../base/limits.ts";
 import { quote } from "../../base/names.ts";
 import { type Note, note } from "../../base/notes.ts";
 import { isTime, isValue, kindOf } from "../cells/kinds.ts";
+import { wordsOf } from "../cells/text.ts";
 import { CELL_BREAK, Column, cleanCell } from "./column.ts";
 import { findHeader } from "./header.ts";
 import { makeSieve, type Sieve } from "./sieve.ts";
@@ -23,6 +24,8 @@ export interface Table {
   rowNumbers: number[];
   /** What separated the cells, if the file was delimited text. */
   delimiter?: string;
+  /** The words above the header. */
+  title?: string;
   notes: Note[];
 }
 
@@ -64,6 +67,7 @@ export class TableBuilder {
     this.#countRow();
     let width = 0;
     for (let position = 0; position < cells.length; position++) {
+      if (cells[position] === "") continue;
       cells[position] = cleanCell(cells[position]);
       if (cells[position] !== "") width = position + 1;
     }
@@ -132,6 +136,8 @@ export class TableBuilder {
     this.#head = undefined;
     const { names, bodyStart, datePositions } = findHeader(head.map(({ cells }) => cells));
     const body = head.slice(bodyStart);
+    const above = head.slice(0, Math.max(0, bodyStart - 1));
+    this.#table.title = above.map(({ cells }) => wordsOf(cells[0])).join(" ");
     if (names.length === 0) {
       this.#table.notes.push(
         note(
@@ -172,7 +178,9 @@ export class TableBuilder {
       return;
     }
     const kinds = cells.map(kindOf);
-    if (!kinds.some(isTime) && kinds.filter(isValue).length < 2) return;
+    // A remark may list years.
+    const values = cells.filter((cell, position) => isValue(kinds[position]) && !/^(19|20)\d\d$/.test(cell));
+    if (!kinds.some(isTime) && values.length < 2) return;
     throw new InputError(
       "ragged-row",
       `Row ${number} has ${width} cells under ${names.length} headings, the last being ${quote(cells[width - 1])}. Put quotes round any cell that holds the separator, such as "1,234", or give every column a heading.`,

@@ -1,10 +1,12 @@
 /** Which column holds the counts. */
 
+import { InputError } from "../../base/errors.ts";
 import { quote } from "../../base/names.ts";
 import { type Note, note } from "../../base/notes.ts";
 import { findNamed } from "../cells/text.ts";
-import { type Field, namesOf, withRole } from "../layout/fields.ts";
+import { type Field, isFlag, namesOf, withRole } from "../layout/fields.ts";
 import type { Layout } from "../layout/layout.ts";
+import { hasExactAges, identifiesCases, mayListCases } from "../layout/line-lists.ts";
 import { choose, notFound } from "../refusals.ts";
 import { HEADING } from "../vocabulary.ts";
 
@@ -31,8 +33,8 @@ function subjectOf({ words }: Field): string {
     .join(" ");
 }
 
-/** The one column of counts, if every other is a rate, an average or a running total of it. */
-function evidentColumn(counts: Field[]): Field | undefined {
+/** The one column of counts, if every other is a rate, an average or a running total of it. `cumulative` asks for that total. */
+function evidentColumn(counts: Field[], cumulative = false): Field | undefined {
   const plain = counts.filter((field) => !isRate(field) && !HEADING.smoothed.test(field.words));
   const isRunning = ({ words }: Field): boolean =>
     HEADING.cumulative.test(words) || HEADING.total.test(words);
@@ -41,20 +43,13 @@ function evidentColumn(counts: Field[]): Field | undefined {
   const isItsTotal = (field: Field): boolean =>
     (subjectOf(field) === subjectOf(only) || subjectOf(field) === "") &&
     (HEADING.cumulative.test(field.words) || HEADING.fresh.test(only.words));
-  return plain.every((field) => field === only || isItsTotal(field)) ? only : undefined;
-}
-
-/** Scores and measurements are numbers too, so rows that share dates, with no heading of counts, may be cases. */
-export function mayListCases({ counts, fields, axis }: Layout): boolean {
-  if (counts.some(({ words }) => HEADING.count.test(words) || HEADING.rate.test(words))) return false;
-  return (
-    withRole(fields, "identifier", "stratum", "label").length > 0 &&
-    new Set(axis.days).size < axis.days.length
-  );
+  const totals = plain.filter((field) => field !== only);
+  if (!totals.every(isItsTotal) || (cumulative && totals.length > 1)) return undefined;
+  return cumulative ? (totals[0] ?? only) : only;
 }
 
 export function chooseColumn(layout: Layout, wanted?: string): { field: Field; notes: Note[] } {
-  const { counts, fields, sources } = layout;
+  const { axis, counts, fields, sources } = layout;
   if (wanted !== undefined) {
     const field = findColumn(layout, wanted);
     if (!field)
@@ -65,19 +60,30 @@ export function chooseColumn(layout: Layout, wanted?: string): { field: Field; n
         "column",
         namesOf(counts.length > 0 ? counts : sources),
       );
+    if (identifiesCases(fields) && isFlag(field)) {
+      throw new InputError(
+        "invalid-input",
+        `Each row is one case, and ${quote(field.name)} says yes or no of it. To count the cases with a yes, leave column out and set filter to ${quote(`${field.name}=1`)}.`,
+        { field: "column" },
+      );
+    }
     return { field, notes: [] };
   }
-  const mayBeCases = mayListCases(layout);
-  if (counts.length === 1 && !(mayBeCases && withRole(fields, "identifier").length > 0))
-    return { field: counts[0], notes: [] };
-  const evident = evidentColumn(counts);
+  const mayBeCases = mayListCases(fields, counts, axis);
+  const describesCases =
+    mayBeCases &&
+    (withRole(fields, "identifier").length > 0 ||
+      counts.some(({ words }) => HEADING.count.test(words)) ||
+      hasExactAges(fields));
+  if (counts.length === 1 && !describesCases) return { field: counts[0], notes: [] };
+  const evident = describesCases ? undefined : evidentColumn(counts, layout.options.cumulative);
   if (evident) {
     return {
       field: evident,
       notes: [
         note(
           "column-chosen",
-          `Column ${quote(evident.name)} was read, as the only one of plain counts. To read another, set column.`,
+          `Column ${quote(evident.name)} was read, as the only one of ${layout.options.cumulative ? "running totals" : "plain counts"}. To read another, set column.`,
         ),
       ],
     };

@@ -6,11 +6,12 @@ import { type Note, note, warning } from "../../base/notes.ts";
 import { DAYS_PER_WEEK, dayFromIso, daysPerStep, isoFromDay, weekdayOf } from "../calendar.ts";
 import type { Layout } from "../layout/layout.ts";
 import { plural } from "../refusals.ts";
-import { inferStep, layOnGrid } from "../regular.ts";
+import { inferStep, layOnGrid, strayDates } from "../regular.ts";
 import type { RegularSeries, Step } from "../types.ts";
 import { HEADING } from "../vocabulary.ts";
 import { windowOf } from "./counts.ts";
-import { detectRunningTotal, difference } from "./running-totals.ts";
+import { difference } from "./difference.ts";
+import { detectRunningTotal } from "./running-totals.ts";
 import type { DatedValues } from "./sum.ts";
 
 /** What is known of the values besides their dates. */
@@ -76,6 +77,13 @@ function describeValues({ values, step, firstDay }: RegularSeries, { name, words
   else if (name && (HEADING.rate.test(words) || HEADING.smoothed.test(words)))
     notes.push(
       warning("not-counts", `By its name, ${quote(name)} holds rates or averages rather than counts.`),
+    );
+  else if (name && step === "day" && values.length > 1 && HEADING.window.test(words))
+    notes.push(
+      warning(
+        "not-counts",
+        `By its name, ${quote(name)} holds sums over several days rather than counts per day.`,
+      ),
     );
   const recent = values.subarray(-WEEKLY_RUN * DAYS_PER_WEEK);
   const reported = [...recent.keys()].filter((index) => Math.abs(recent[index]) > 0);
@@ -149,7 +157,11 @@ export function finishSeries(
   let isRunning = quantity.cumulative;
   if (isRunning === undefined) {
     const known = allDays.map((day) => Number(dated.get(day))).filter(Number.isFinite);
-    const detected = detectRunningTotal(known, quantity.words, subject, quantity.peers);
+    const detected = detectRunningTotal(
+      known,
+      { ...quantity, step, title: layout.table.title ?? "" },
+      subject,
+    );
     notes.push(...detected.notes);
     isRunning = detected.isRunning;
   }
@@ -175,5 +187,8 @@ export function finishSeries(
     );
   }
   const series = layOnGrid(days, (day) => counts.values.get(day), step, "the file");
-  return { series, notes: [...notes, ...counts.notes, ...describeValues(series, quantity)] };
+  return {
+    series,
+    notes: [...notes, ...counts.notes, ...strayDates(days), ...describeValues(series, quantity)],
+  };
 }

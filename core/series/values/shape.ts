@@ -1,7 +1,18 @@
 /** The features of a series that tell running totals from new counts. */
 
+import { log } from "../../math/elementary.ts";
+
 /** New counts that grow more slowly than this per step are noisy enough to fall now and then. */
 const SLOW_GROWTH = 0.1;
+const QUICKER = 1.2;
+/** Below this, counts are too noisy to give a rate of growth. */
+const LEAST_FOR_RATE = 20;
+/** Growth is steady if its rates over three stretches lie within this factor. */
+const STEADY = 1.4;
+/** Per step. */
+const SLOWEST_OUTBREAK = 0.04;
+/** The variance that a sample of counts shows, as a multiple of Poisson's. A running total mostly has far less. */
+const COUNT_NOISE = { least: 0.25, most: 3 };
 
 export interface Shape {
   /** Counted from the first value above zero. */
@@ -15,11 +26,37 @@ export interface Shape {
   /** Rises that are smaller than the one before, and larger ones after those. */
   easings: number;
   rebounds: number;
+  /** Whether the later half of the steps gains clearly more than the earlier. */
+  quickens: boolean;
+  /** Whether it grows at a steady rate, with the noise of counts. */
+  compounds: boolean;
   /** Steps of slow growth after the first easing. */
   slowSteps: number;
   /** Steps without change, and those of them that come after a rise of more than one. */
   standstills: number;
   pauses: number;
+}
+
+function compounds(all: readonly number[]): boolean {
+  const values = all.slice(all.findLastIndex((value) => value < LEAST_FOR_RATE) + 1);
+  const third = Math.floor((values.length - 1) / 3);
+  if (third < 2) return false;
+  const logs = values.map(log);
+  const at = (thirdsBack: number): number => logs[logs.length - 1 - thirdsBack * third];
+  const rates = [0, 1, 2].map((back) => (at(back) - at(back + 1)) / third);
+  // The second difference of the logarithms of Poisson counts has variance 6 / count.
+  const squares = values.slice(1, -1).map((value, index) => {
+    const bend = logs[index] - 2 * logs[index + 1] + logs[index + 2];
+    return (bend * bend * value) / 6;
+  });
+  const noise = squares.reduce((sum, square) => sum + square, 0) / squares.length;
+  const slowest = Math.min(...rates);
+  return (
+    slowest >= SLOWEST_OUTBREAK &&
+    Math.max(...rates) <= STEADY * slowest &&
+    noise >= COUNT_NOISE.least &&
+    noise <= COUNT_NOISE.most
+  );
 }
 
 export function shapeOf(all: readonly number[]): Shape {
@@ -33,6 +70,7 @@ export function shapeOf(all: readonly number[]): Shape {
     after(changes.findIndex(eases)),
     after(changes.findIndex((change) => change > 1)),
   ];
+  const half = changes.length >> 1;
   const stands = (change: number, index: number): boolean => change === 0 && values[index] > 0;
   return {
     steps: changes.length,
@@ -43,6 +81,8 @@ export function shapeOf(all: readonly number[]): Shape {
     lost: changes.reduce((sum, change) => sum + Math.max(-change, 0), 0),
     easings: count(eases),
     rebounds: count((change, index) => index > firstEasing && change > changes[index - 1] + 1),
+    quickens: values[changes.length] - values[changes.length - half] > QUICKER * (values[half] - values[0]),
+    compounds: compounds(values),
     slowSteps: count(
       (change, index) => index >= firstEasing && change >= 0 && change <= SLOW_GROWTH * values[index],
     ),

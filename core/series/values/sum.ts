@@ -8,6 +8,7 @@ import { spanOf } from "../layout/dating.ts";
 import { namesOf } from "../layout/fields.ts";
 import type { Layout } from "../layout/layout.ts";
 import { plural } from "../refusals.ts";
+import { strayDates } from "../regular.ts";
 import type { Parts } from "../rows/parts.ts";
 import { HEADING } from "../vocabulary.ts";
 import { type Counts, windowOf } from "./counts.ts";
@@ -172,7 +173,7 @@ export function sumParts(layout: Layout, { groups, by, notes: partNotes }: Parts
 }
 
 /** In a line list, a date without a row had no cases, up to the last date in the whole file. */
-export function countCases({ axis, grid }: Layout, rows: readonly number[]): Summed {
+export function countCases({ axis, grid, options }: Layout, rows: readonly number[]): Summed {
   const values: DatedValues = new Map();
   for (const row of rows) values.set(axis.days[row], (values.get(axis.days[row]) ?? 0) + 1);
   const [last, firstOfPlace] = [spanOf(axis.days)[1], spanOf(values.keys())[0]];
@@ -180,8 +181,12 @@ export function countCases({ axis, grid }: Layout, rows: readonly number[]): Sum
   const weekly =
     axis.weekly ||
     (weekdays.size === 1 && (grid ? grid.step === "week" : values.size >= DATES_TO_SHOW_WEEKS));
+  const [from, to] = windowOf(options);
+  const strays = strayDates(
+    [...new Set(axis.days)].filter((day) => day >= from && day <= to).sort((a, b) => a - b),
+  );
   for (let day = firstOfPlace; day <= last; day += weekly ? DAYS_PER_WEEK : 1)
     values.set(day, values.get(day) ?? 0);
   const message = `Each of ${plural(rows.length, "row")} was counted as one case on its ${quote(axis.source?.name ?? "")}. A date without a row is zero, and the latest dates may be incomplete, which looks like a fall.`;
-  return { values, notes: [warning("line-list", message)] };
+  return { values, notes: [warning("line-list", message), ...strays] };
 }

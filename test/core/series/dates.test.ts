@@ -15,6 +15,11 @@ test.each([
   ["1/31/24", "2/1/24"],
   ["01/31/2024 12:00:00 AM", "02/01/2024 12:00:00 AM"],
   ["31.01.2024", "01.02.2024"],
+  ["Mi, 31.01.2024 14.30", "Do, 01.02.2024 9.00"],
+  ["31/01/2024 9am", "1/02/2024 (partial)"],
+  ["Wed Jan 31 00:00:00 UTC 2024", "1 February 2024 [note 2]"],
+  ["/Date(1706659200000)/", "/Date(1706745600000)/"],
+  ["20240131093000", "20240201093000"],
   ["31. 1. 2024", "1. 2. 2024"],
   ["20240131", "20240201"],
   ["20240131T120000", "20240201T120000"],
@@ -181,7 +186,11 @@ test.each([
   ["no-dates", "date", ["31-Jan", "1-Feb"]],
   ["no-dates", "day", [1, 2, 3]],
   ["no-dates", "week", [1, 2, 3]],
-  ["too-many-points", "date", ["1900-01-01", "2024-01-01", "2024-01-02"]],
+  ["too-many-points", "date", ["1900-01-01", "2024-01-01", "2024-01-02", "2024-01-03"]],
+  ["ambiguous-date-order", "date", ["01.03.2024", "02.03.2024", "03.03.2024"]],
+  ["invalid-date", "date", ["1 March 2024", "2 March 2024", "3 Mrach 2024"]],
+  ["invalid-date", "date", ["2024-11-03", "2024-12-03", "13/03/2024", "14/03/2024"]],
+  ["irregular-dates", "date", ["2024-03-01", "2024-03-02", "2024-03-09", "2024-03-10", "2024-03-27"]],
 ])("%s: %s %j", async (code, heading, cells) => {
   expect((await refusal(table(heading, cells))).code).toBe(code);
 });
@@ -239,4 +248,24 @@ describe("a delivery", () => {
       valuesOf(await readDelivery("date,cases\n2024-01-27,3\n2024-02-03,4", { cumulative: true }, grid)),
     ).toEqual([1]);
   });
+});
+
+test.each([
+  ["week", ["Week ending 10/03/2024", "Week ending 17/03/2024"]],
+  ["week", ["w/c 04/03/2024", "w/c 11/03/2024", "w/c 18/03/2024"]],
+  ["period", ["04/03/2024-10/03/2024", "11/03/2024-17/03/2024"]],
+  ["period", ["2024-10", "2024-11", "2024-12", "2024-13"]],
+  ["week", ["Week 10 (2024)", "Week 11 (2024)"]],
+  ["week", ["2024.1", "2024.11"]],
+  ["time_value", ["20240310", "20240317"]],
+])("under %s, %j starts with the week that ends on 10 March", async (heading, cells) => {
+  expect(await readDates(heading, cells)).toEqual(cells.map((_, week) => dateAfter("2024-03-10", 7 * week)));
+});
+
+test("a date far from the rest is flagged, in a line list too", async () => {
+  const dates = ["2023-03-02", "2024-03-01", "2024-03-02", "2024-03-03", "2024-03-04"];
+  for (const file of [table("date", dates), `onset\n${dates.join("\n")}\n2024-03-04`]) {
+    expect(codesOf(await readSeries(file))).toContain("stray-date");
+    expect(codesOf(await readSeries(file, { from: "2024-01-01" }))).not.toContain("stray-date");
+  }
 });

@@ -1,4 +1,4 @@
-import { gzipSync, strToU8 } from "fflate";
+import { gzipSync } from "node:zlib";
 import readWorkbook from "read-excel-file/universal";
 import { describe, expect, test } from "vitest";
 import { LIMITS } from "../../../core/base/limits.ts";
@@ -38,6 +38,11 @@ test.each(
     "spaces before quotes": `"date", "note", "cases"\n${BODY.replaceAll(",", ', "a, b", ')}`,
     "Excel's sep line": `sep=;\n${CSV.replaceAll(",", ";")}`,
     "a title, blank rows and notes": `Cases, by day\n\n${CSV.replace("\n2", "\n,\n  \n2")}\n\nSource: a ministry, 2024\n1 Provisional`,
+    "numbered notes": `${CSV}\n\n1,Provisional\n*,Revised\nNote: 2022, 2023, 2024, are incomplete`,
+    "quotations in the title and notes": `"Flu" cases\n${CSV}\n"Cases" are confirmed`,
+    "a title in brackets": `[2024] cases\n${CSV}`,
+    "a comment with quotes": `# {"rows":3,"kind":"daily"}\n${CSV}`,
+    "a remark on the last date": CSV.replace("03-03", "03-03 (provisional)"),
     "export details": `Report,Cases\nDate,2024-04-01\nRows,3\n\n${CSV}`,
     "comment lines": `# made 2024-04-01\n# by a script, nightly\n${CSV}`,
     "JSON under a comment": `// saved by hand\n${JSON.stringify(RECORDS, null, 1)}`,
@@ -58,7 +63,7 @@ test.each(
     "UTF-16LE": Buffer.from(`\ufeff${CSV}`, "utf16le"),
     "UTF-16BE without a mark": Buffer.from(CSV, "utf16le").swap16(),
     "an ArrayBuffer": new TextEncoder().encode(CSV).buffer,
-    gzip: gzipSync(strToU8(CSV)),
+    gzip: gzipSync(CSV),
     "a zip": zipOf({ "readme.txt": "Cases by day.", "data/cases.csv": CSV }),
     "a workbook": workbookOf({ Data: SHEET }),
     "a workbook dated from 1904": workbookOf({ Data: SHEET }, { date1904: true }),
@@ -75,6 +80,9 @@ test.each(
   Object.entries({
     records: RECORDS,
     columns: { date: DATES, cases: [5, 12, 7] },
+    "grouped columns": { dates: DATES, series: { cases: [5, 12, 7] } },
+    "a chart's data": { labels: DATES, datasets: [{ label: "cases", data: [5, 12, 7] }] },
+    "records beside dated remarks": { changes: [{ date: "2024-04-01", text: "revised" }], data: RECORDS },
     "an envelope": { count: 3, updated: "2024-04-01", result: { links: [{ rel: "self" }], rows: RECORDS } },
     "rows under a header": [["date", "cases"], ...POINTS.map(Object.values)],
     "bare pairs": POINTS.map(({ date, value }) => [Date.parse(date), value]),
@@ -205,11 +213,12 @@ test.each([
   ["ragged-row", dailyCsv(["1,100", "1,234", "1,990"])],
   ["malformed-file", 'date,note,cases\n2024-03-01,"open,5\n2024-03-02,b,6\n2024-03-03,"c",7'],
   ["too-large", `[${"{},".repeat(1_000_000)}{}]`],
+  ["ragged-row", JSON.stringify({ date: DATES, cases: [12, 7] })],
   ["invalid-json", JSON.stringify(RECORDS).slice(0, -9)],
   ["unsupported-format", "<!DOCTYPE html><html></html>"],
   ["unsupported-format", Buffer.from("d0cf11e0a1b11ae1", "hex")],
   ["malformed-file", workbookOf({ Data: SHEET }).subarray(0, 400)],
-  ["malformed-file", gzipSync(strToU8(CSV)).subarray(0, 30)],
+  ["malformed-file", gzipSync(CSV).subarray(0, 30)],
 ])("%s is refused (%#)", async (code, file) => {
   expect((await refusal(file)).code).toBe(code);
 });
@@ -253,7 +262,7 @@ describe("workbooks", () => {
     const size = Buffer.from(Uint32Array.of(spaces.length).buffer);
     for (let at = lying.indexOf(size); at >= 0; at = lying.indexOf(size)) lying.writeUInt32LE(100, at);
     expect(lying.equals(honest)).toBe(false);
-    for (const file of [honest, lying, gzipSync(strToU8(spaces.replaceAll("  ", " \n")), { level: 1 })]) {
+    for (const file of [honest, lying, gzipSync(Buffer.alloc(spaces.length, " \n"))]) {
       expect(await refusal(file)).toMatchObject({ code: "too-large", status: 413 });
     }
   });

@@ -299,3 +299,65 @@ describe("every place at once", () => {
     expect(await readValues(file, { location: "Small" })).toEqual([0, 1, 0, 1]);
   });
 });
+
+describe("a total under any name", () => {
+  test("is known beside both sexes, and is not added by a filter for every value", async () => {
+    const both = SUM.map((value) => value + 5);
+    expect(await readValues(long("sex", { M: A, F: B, MF: both }))).toEqual(both);
+    expect(await readValues(long("region", { A, B, Freedonia: SUM }), { filter: "region=*" })).toEqual(SUM);
+  });
+
+  test.each([
+    { "0-17": A, "18+": B, Celkem: SUM.map((value) => 2 * value) },
+    { "0-17": SUM, "18-64": A, Adults: A },
+  ])("is asked about among the ages %j", async (ages) => {
+    expect((await refusal(long("age", ages))).code).toBe("ambiguous-rows");
+  });
+
+  test("is flagged if it ends before its parts do", async () => {
+    const result = await readSeries(long("age", { "0-17": A, "18+": B, All: SUM.slice(0, 2) }));
+    expect(codesOf(result)).toContain("total-incomplete");
+  });
+});
+
+test("column may name an indicator's rows, and indicators never mix", async () => {
+  expect(await readValues(long("indicator", { cases: A, deaths: B }, "value"), { column: "deaths" })).toEqual(
+    B,
+  );
+  const across = "Date,2024-03-01,2024-03-02\nNew cases,1,3\nCumulative cases,1,4";
+  expect(await readValues(across, { column: "cumulative cases" })).toEqual([1, 3]);
+  const alternating = long("disease", { Measles: [4, undefined, 6], Mumps: [undefined, 9] });
+  expect((await refusal(alternating)).choices.values).toContain("disease=Mumps");
+});
+
+describe("numbers that describe cases", () => {
+  const cases = (heading, cell) =>
+    [
+      heading,
+      ...Array.from({ length: 20 }, (_, row) => `2024-03-0${row < 13 ? 1 : 2},${20 + row},${cell(row)}`),
+    ].join("\n");
+
+  test.each([
+    ["date,age,case", (row) => 100 + row],
+    ["date,age,hospitalised", (row) => row % 2],
+    ["date,age,temperature", (row) => 37 + (row % 4)],
+  ])("%s is not added up", async (heading, cell) => {
+    const file = cases(heading, cell);
+    expect((await refusal(file)).choices.values).toContain("date");
+    expect(await readValues(file, { column: "date" })).toEqual([13, 7]);
+  });
+
+  test("a flag beside a case's identifier is for filter, and the last days are doubted", async () => {
+    const file = cases("date,case_id,death", (row) => Number(row % 5 === 0));
+    expect(await readSeries(file)).toMatchObject({
+      points: [{ value: 13 }, { value: 7 }],
+      notes: [{ code: "line-list", level: "warning", message: expect.stringContaining("incomplete") }],
+    });
+    expect((await refusal(file, { column: "death" })).message).toContain('"death=1"');
+    expect(await readValues(file, { filter: "death=1" })).toEqual([3, 1]);
+  });
+
+  test("the rows of a table of counts are not counted", async () => {
+    expect((await refusal(long("region", { A }), { column: "date" })).choices.values).toEqual(["cases"]);
+  });
+});

@@ -108,6 +108,10 @@ describe("columns", () => {
     expect([valuesOf(result), codesOf(result)]).toEqual([[12, 9], ["not-counts"]]);
   });
 
+  test("daily rows of 7-day sums get a warning", async () => {
+    expect(codesOf(await readSeries(dailyCsv([9, 4], "cases_7d")))).toEqual(["not-counts"]);
+  });
+
   test("a misspelt column gets the nearest", async () => {
     expect((await refusal(file("cases,deaths"), { column: "detahs" })).message).toMatch(
       /Did you mean "deaths"/,
@@ -163,10 +167,37 @@ describe("running totals", () => {
   test.each([
     ["a young outbreak", [0, 0, 1, 1, 2, 4, 5, 9, 14, 15, 27, 41, 60, 88]],
     ["smooth growth", Array.from({ length: 60 }, (_, day) => Math.round(1.08 ** day))],
+    ["a rise of three values", [100, 130, 170]],
+    ["a rise with one slight fall", [10, 25, 47, 80, 79, 130, 190, 260, 350, 470]],
+    [
+      "steady growth with the noise of counts",
+      Array.from({ length: 30 }, (_, day) => {
+        const mean = 1000 * 1.06 ** day;
+        return Math.round(mean + (Math.sqrt(mean) * (((day * 7) % 11) - 5)) / 7);
+      }),
+    ],
     ["a steady rise", Array.from({ length: 30 }, (_, day) => 100 + 5 * day)],
   ])("%s is left alone, with a warning", async (_, counts) => {
     const result = await readSeries(dailyCsv(counts));
     expect([valuesOf(result), codesOf(result)]).toEqual([counts, ["never-falls"]]);
+  });
+
+  test("are known by a title, and under a place called New York", async () => {
+    expect(await readValues(`Cumulative cases\n\n${dailyCsv([1, 3, 8])}`)).toEqual([1, 2, 5]);
+    expect(await readValues(dailyCsv(accumulate(noisy), "New York"))).toEqual(noisy);
+  });
+
+  test("are the column meant by cumulative, beside new counts", async () => {
+    const file = "date,new_cases,total_cases\n2024-03-01,2,2\n2024-03-02,9,11";
+    expect(await readValues(file, { cumulative: true })).toEqual([2, 9]);
+  });
+
+  test("may start again at New Year", async () => {
+    const result = await readSeries(
+      "date,cases_ytd\n2023-12-23,900\n2023-12-30,940\n2024-01-06,35\n2024-01-13,65",
+    );
+    expect(valuesOf(result)).toEqual([40, 35, 30]);
+    expect(codesOf(result)).toContain("total-restarts");
   });
 
   test("a heading that says new is believed, and a smooth wave is new counts", async () => {
@@ -179,6 +210,8 @@ describe("running totals", () => {
 
   test.each([
     ["a short slow rise", "cases", accumulate(noisy.slice(0, 10), 5000)],
+    ["a rise that keeps an uneven pace", "cases", [12, 42, 60, 101, 126, 135, 168, 189]],
+    ["rising totals of admissions", "Total Influenza Admissions", [12, 16, 25, 39, 61, 94, 150, 230, 310]],
     ["a total that restarts", "cases", [...accumulate(noisy), ...accumulate(noisy)]],
     ["a rising column called total", "total", [10, 30, 70, 150]],
     ["a cumulative column that often falls", "cumulative_14_days", noisy],
