@@ -3,7 +3,7 @@
 import { InputError } from "../base/errors.ts";
 import { LIMITS } from "../base/limits.ts";
 import { deriveSeed } from "../math/random.ts";
-import { forEach, mapResult, sequence } from "../steps/combinators.ts";
+import { forEach, known, mapResult, sequence } from "../steps/combinators.ts";
 import type { Computation } from "../steps/computation.ts";
 import { intoBox, onLogScale } from "./box.ts";
 import { crossEntropy, drawsPerIteration } from "./optimisers/cross-entropy.ts";
@@ -58,6 +58,7 @@ const METHODS: { [Name in MethodName]: Entry<SettingsOf<Name>> } = {
 const LOCAL_RESTARTS = 4;
 /** The share of a local method's progress bar that goes to choosing its start. */
 const SCREENING_SHARE = 0.05;
+const POLISH_SHARE = 0.02;
 
 function entryOf(settings: MethodSettings): Entry<MethodSettings> {
   return METHODS[settings.name];
@@ -122,22 +123,38 @@ function runLink(given: Problem, settings: MethodSettings, usualRestarts: number
   return restarted(problem, restarts, (each) => runOnce(each, settings));
 }
 
-/** Runs `chain` from the point that `first` ends at. */
+/** Runs a method from the point that `earlier` ended at. */
+function nextLink(earlier: Outcome, problem: Problem, settings: MethodSettings): Computation<Outcome> {
+  const start = earlier.objective < Infinity ? intoBox(problem, earlier.point) : undefined;
+  const seed = deriveSeed(problem.seed, STREAM.chain, earlier.stages.length);
+  // A sampler's point belongs with its draws, even where an optimiser found a lower loss elsewhere.
+  const join = (later: Outcome): Outcome => followedBy(earlier, later, !later.sample?.count);
+  return mapResult(runLink({ ...problem, start, seed }, settings, 0), join);
+}
+
 function continued(
   first: Computation<Outcome>,
   problem: Problem,
   chain: readonly MethodSettings[],
 ): Computation<Outcome> {
-  return chain.reduce((before, settings, index) => {
-    const next = (earlier: Outcome): Computation<Outcome> => {
-      const start = earlier.objective < Infinity ? intoBox(problem, earlier.point) : undefined;
-      const seed = deriveSeed(problem.seed, STREAM.chain, earlier.stages.length);
-      // A sampler's point belongs with its draws, even where an optimiser found a lower loss elsewhere.
-      const join = (later: Outcome): Outcome => followedBy(earlier, later, !later.sample?.count);
-      return mapResult(runLink({ ...problem, start, seed }, settings, 0), join);
-    };
-    return sequence(before, next, (index + 1) / (index + 2));
-  }, first);
+  return chain.reduce(
+    (before, settings, index) =>
+      sequence(before, (earlier) => nextLink(earlier, problem, settings), (index + 1) / (index + 2)),
+    first,
+  );
+}
+
+/** The best of a few thousand blind draws is a rough estimate, the more so with each parameter. */
+function polished(
+  sampled: Computation<Outcome>,
+  problem: Problem,
+  last: MethodSettings,
+): Computation<Outcome> {
+  // Least squares knows of no prior but the box, so it would undo any other.
+  if (last.name !== "abc" || !(last.polish ?? last.prior === "uniform")) return sampled;
+  const descend = (outcome: Outcome): Computation<Outcome> =>
+    outcome.sample?.count ? nextLink(outcome, problem, methodChain("least-squares")[0]) : known(outcome);
+  return sequence(sampled, descend, 1 - POLISH_SHARE);
 }
 
 /**
@@ -161,5 +178,6 @@ export function runMethod(given: Problem, method: Method, restarts = 0): Computa
   const usualRestarts = restarts > 0 ? 0 : LOCAL_RESTARTS;
   const head: Run = (each) =>
     continued(runLink(each, chain[0], usualRestarts), each, chain.slice(1, repeated));
-  return continued(restarted(problem, restarts, head), problem, chain.slice(repeated));
+  const whole = continued(restarted(problem, restarts, head), problem, chain.slice(repeated));
+  return polished(whole, problem, chain[chain.length - 1]);
 }

@@ -183,6 +183,12 @@ export const abcSchema = z.strictObject({
     .describe("The prior's sd by parameter. Default: that of a uniform on the bounds."),
   truncate: z.boolean().default(true).describe("Whether a lognormal prior is cut at the bounds."),
   ...rejection(20_000),
+  polish: z
+    .boolean()
+    .optional()
+    .describe(
+      "Take the estimate from the best accepted draw down to the least loss. The draws stay as they are. Default: only under the uniform prior.",
+    ),
 });
 
 export const tmcmcSchema = z.strictObject({

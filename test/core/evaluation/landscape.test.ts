@@ -101,7 +101,11 @@ describe("on a straight line", () => {
   });
 
   test("a sampler's rough estimate is taken down to the minimum first", async () => {
-    const result = await landscape({ ...line, method: { name: "abc", samples: 50 }, profile: ["b"] });
+    const result = await landscape({
+      ...line,
+      method: { name: "abc", samples: 50, polish: false },
+      profile: ["b"],
+    });
     expectClose(result.estimate.b, slope, 1e-3);
   });
 });

@@ -69,10 +69,10 @@ test.each([
   ["trainTo", dateAfter(8), { trainTo: dateAfter(8) }],
   ["loss", "gaussian", { loss: "gaussian" }],
   ["loss.timeWeighted", true, { loss: { name: "squares", timeWeighted: true } }],
-  ["method.0.samples", 30, { method: [{ name: "abc", samples: 30 }] }],
+  ["method.0.samples", 30, { method: [{ name: "abc", samples: 30, polish: false }] }],
   ["fit.b", [0, 2], { fit: { b: [0, 2] } }],
 ])("varying %s equals calibrating with it", async (path, value, fields) => {
-  const input = { ...line, loss: "squares", method: [{ name: "abc", samples: 200 }] };
+  const input = { ...line, loss: "squares", method: [{ name: "abc", samples: 200, polish: false }] };
   const { baseline, runs } = await sensitivity({ ...input, vary: { [path]: [value] } });
   const { estimate, objective } = await calibrate({ ...input, ...fields });
   expect(runs[0]).toMatchObject({ estimate, objective });
@@ -96,7 +96,7 @@ test("linked values change together, and combine runs every pair", async () => {
 test("a search that has not settled shows in the seeds", async () => {
   const result = await sensitivity({
     ...line,
-    method: { name: "abc", samples: 3 },
+    method: { name: "abc", samples: 3, polish: false },
     vary: { seed: [2, 3, 4, 5, 6] },
   });
   expect(noteCodes(result)).toContain("seed-dependent");

@@ -53,8 +53,16 @@ describe("ABC", () => {
   test("best draws that are far apart in their loss have not converged", () => {
     const bowl = (dimension) =>
       problemOf(new Array(dimension).fill([0, 10]), (point) => [1, ...point.map((x) => x - 3)]);
-    expect(solve(bowl(2), "abc").converged).toBe(true);
-    expect(solve(bowl(8), "abc").converged).toBe(false);
+    expect(solve(bowl(2), { name: "abc", polish: false }).converged).toBe(true);
+    expect(solve(bowl(8), { name: "abc", polish: false }).converged).toBe(false);
+  });
+
+  test("the estimate is polished under a uniform prior alone, and the draws never", () => {
+    const rough = { name: "abc", samples: 20 };
+    const { point, sample } = solve(line, rough);
+    expectClose(point[0], 2, 1e-6);
+    expect(sample).toEqual(solve(line, { ...rough, polish: false }).sample);
+    expect(solve(line, { ...rough, prior: "truncated-normal" }).stages).toHaveLength(1);
   });
 
   test("accepting nothing is an outcome, with the best point all the same", () => {
