@@ -6,6 +6,8 @@ import { formatNumber } from "../base/tables.ts";
 import { sum } from "../math/summary.ts";
 import type { Outcome } from "../methods/problem.ts";
 import { methodChain } from "../methods/settings.ts";
+import { isPlainlyRunning } from "../series/values/running-totals.ts";
+import { shapeOf } from "../series/values/shape.ts";
 import { countOf } from "./loss.ts";
 import type { Objective } from "./objective.ts";
 import type { Setup } from "./setup.ts";
@@ -41,7 +43,7 @@ function boundNotes(objective: Objective, { point }: Outcome): Note[] {
   });
 }
 
-function samplerNotes({ input }: Setup, { sample, objective }: Outcome): Note[] {
+function abcNotes({ input }: Setup, { sample, objective, stages }: Outcome): Note[] {
   const last = methodChain(input.method ?? []).findLast((settings) => "samples" in settings);
   if (!sample || !last || sample.logEvidence !== undefined) return [];
   if (sample.count === 0) {
@@ -63,7 +65,20 @@ function samplerNotes({ input }: Setup, { sample, objective }: Outcome): Note[] 
     const message = `ABC accepted only ${sample.count} draws, too few for its intervals. Draw more samples or raise the threshold.`;
     notes.push(warning("few-accepted", message));
   }
+  const drawn = stages.findLast(({ method }) => method === "abc");
+  if (drawn && !drawn.converged) {
+    const message = `ABC's draws are too sparse to lie near the best fit: their losses run from ${formatNumber(drawn.objective)} to ${formatNumber(sample.threshold ?? drawn.objective)}, and the estimate's is ${formatNumber(objective)}. The intervals and the projection come from the draws. Narrow the bounds, draw more samples, or use ce-abc or tmcmc.`;
+    notes.push(warning("sparse-draws", message));
+  }
   return notes;
+}
+
+/** Transitional MCMC reads squares as a likelihood, whose peak for several series is not the loss's minimum. */
+function seriesSdNotes({ nuisance }: Objective, { sample, stages }: Outcome): Note[] {
+  if (stages.at(-1)?.method !== "tmcmc" || !sample?.count || nuisance.names.length < 2) return [];
+  const message =
+    'Transitional MCMC gave each series its own error sd, in place of the weights of the loss. The estimate is the most likely point under those, so an optimiser may find a lower objective; with the loss "gaussian" the two agree.';
+  return [note("sd-by-series", message)];
 }
 
 function dataNotes(setup: Setup, { terms, space }: Objective): Note[] {
@@ -80,6 +95,11 @@ function dataNotes(setup: Setup, { terms, space }: Objective): Note[] {
     if (areWhole && series.kind !== "level" && cases < FEW_CASES) {
       const message = `${name} has only ${formatNumber(cases)} counts in the training window. Chance rules an outbreak this small, and the model has none.`;
       notes.push(warning("few-cases", message));
+    }
+    const counts = series.given.subarray(series.firstFitted, series.lastFitted + 1).filter(Number.isFinite);
+    if (series.kind !== "level" && isPlainlyRunning(shapeOf(Array.from(counts)))) {
+      const message = `${name} hardly ever falls, as a running total does, but it was taken for new counts. If it is a running total, give its differences (the series task makes them), and set totals to fit their sum.`;
+      notes.push(warning("looks-like-totals", message));
     }
     if (dropped > 0) {
       notes.push(
@@ -109,7 +129,8 @@ export function fitNotes(setup: Setup, objective: Objective, outcome: Outcome): 
   const notes = [
     ...populationNotes(setup, objective),
     ...dataNotes(setup, objective),
-    ...samplerNotes(setup, outcome),
+    ...abcNotes(setup, outcome),
+    ...seriesSdNotes(objective, outcome),
   ];
   if (!outcome.converged && !notes.some(({ code }) => code === "none-accepted")) {
     const last = listNames(outcome.stages.slice(-1).map(({ method }) => method));

@@ -3,11 +3,12 @@
 import { InputError } from "../base/errors.ts";
 import { LIMITS } from "../base/limits.ts";
 import { listNames, quote, suggestName } from "../base/names.ts";
-import { type Note, note } from "../base/notes.ts";
+import { type Note, note, warning } from "../base/notes.ts";
+import { sum } from "../math/summary.ts";
 import type { Model } from "../models/types.ts";
-import { dayFromIso, daysPerStep, isoFromDay } from "../series/calendar.ts";
+import { DAYS_PER_WEEK, dayFromIso, daysPerStep, isoFromDay } from "../series/calendar.ts";
 import { dayAt, toRegular } from "../series/regular.ts";
-import type { RegularSeries } from "../series/types.ts";
+import type { Point, RegularSeries, Step } from "../series/types.ts";
 import type { ObservationInput, ObservedSeries } from "./types.ts";
 
 export interface OutputKind {
@@ -113,16 +114,29 @@ function nothingToFit(name: string, grid: RegularSeries): InputError {
   );
 }
 
-function gapNotes({ name, kind, given, firstFitted, lastFitted }: ObservedSeries): Note[] {
+/** From this share of a running total on, what was guessed for its gaps can move the estimates. */
+const MUCH_INTERPOLATED = 0.05;
+
+function gapNotes({ name, kind, given, values, lastFitted }: ObservedSeries): Note[] {
   if (kind !== "total") return [];
   const counts = given.subarray(
     given.findIndex((value) => !Number.isNaN(value)),
-    Math.max(firstFitted, lastFitted),
+    lastFitted + 1,
   );
   const gaps = counts.filter(Number.isNaN).length;
   if (gaps === 0) return [];
-  const message = `${gaps} missing counts of ${quote(name)} were interpolated to form its running total.`;
-  return [note("gaps-interpolated", message)];
+  const said = `${gaps} missing counts of ${quote(name)} were interpolated to form its running total`;
+  const share = 1 - sum(counts.filter(Number.isFinite)) / values[lastFitted];
+  if (!(share >= MUCH_INTERPOLATED)) return [note("gaps-interpolated", `${said}.`)];
+  const message = `${said}, and make up ${Math.round(100 * share)}% of it. An error in them shifts every later total, and so the estimates. Fit the counts themselves (totals false), which skips the gaps.`;
+  return [warning("gaps-interpolated", message)];
+}
+
+/** A level is read at its moment, so its dates need no rhythm: any that are not whole weeks apart are days. */
+function stepOfLevels(points: readonly Point[]): Step {
+  const first = dayFromIso(points[0].date);
+  const isWeekly = points.every(({ date }) => (dayFromIso(date) - first) % DAYS_PER_WEEK === 0);
+  return points.length > 1 && isWeekly ? "week" : "day";
 }
 
 /** Unless `start` is given, t = 0 is where the first training observation begins. */
@@ -137,11 +151,17 @@ export function resolveObservations(input: ObservationInput, outputs: readonly O
   const toDay = input.trainTo === undefined ? Infinity : dayFromIso(input.trainTo);
   const laid = names.map((name) => {
     const output = findOutput(name, outputs, "data");
-    const grid = toRegular(input.data[name], input.step, `data.${name}`);
+    const { isFlow } = outputs[output];
+    const points = input.data[name];
+    const isLevel = !isFlow && !isTotalled(input, outputs[output]);
+    const grid = toRegular(
+      points,
+      input.step ?? (isLevel ? stepOfLevels(points) : undefined),
+      `data.${name}`,
+    );
     const [first] = observedRange(grid, fromDay, toDay);
     if (first < 0) throw nothingToFit(name, grid);
     const spacing = daysPerStep(grid.step);
-    const { isFlow } = outputs[output];
     return { name, output, grid, spacing, isFlow, opens: dayAt(grid, first) - (isFlow ? spacing : 0) };
   });
   if (input.totals === true && !laid.some(({ isFlow }) => isFlow)) {

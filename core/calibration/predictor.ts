@@ -16,7 +16,7 @@ export interface Predictor {
   read(solution: Solution, member: number, into: Float64Array, offset: number): void;
 }
 
-type Observed = Pick<Target, "series" | "times" | "base">;
+type Observed = Pick<Target, "series" | "times" | "base" | "opens">;
 
 const WORK_PER_OBSERVATION = 0.004;
 
@@ -28,10 +28,11 @@ function solverTimes(targets: readonly Observed[]): {
   times: Float64Array;
   positionOf(time: number): number;
 } {
-  const first = Math.min(...targets.map(({ series, times }) => times[0] - series.spacing));
+  const first = Math.min(...targets.map(({ series, times, opens }) => opens ?? times[0] - series.spacing));
   const last = Math.max(...targets.map(({ times }) => times[times.length - 1]));
   const isNeeded = new Uint8Array(last - first + 1);
-  for (const { series, times } of targets) {
+  for (const { series, times, opens } of targets) {
+    if (opens !== undefined) isNeeded[opens - first] = 1;
     const opening = series.kind === "new" ? series.spacing : 0;
     for (let at = 0; at < times.length; at++) {
       isNeeded[times[at] - first] = 1;
@@ -87,11 +88,12 @@ export function createPredictor(
   const quantities = targets.map(({ series }) => ({ output: series.name }));
   const solver = createSolver(model, quantities, request);
 
-  const plans = targets.map(({ series, times: own, base }): Plan => {
+  const plans = targets.map(({ series, times: own, base, opens }): Plan => {
     const accumulates = series.kind === "total" && series.isFlow;
     const lasts = new Int32Array(own.map(positionOf));
+    const firstSummed = opens === undefined ? 0 : positionOf(opens) + 1;
     const firsts = lasts.map((last, at) => {
-      if (accumulates) return at === 0 ? 0 : lasts[at - 1] + 1;
+      if (accumulates) return at === 0 ? firstSummed : lasts[at - 1] + 1;
       return series.kind === "new" ? positionOf(own[at] - series.spacing) + 1 : last;
     });
     const isUnbroken = lasts.every((last, at) => firsts[at] === last && last === lasts[0] + at);

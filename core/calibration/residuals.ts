@@ -8,6 +8,7 @@ import { jarqueBera, ljungBox, type NormalityResult, type TestResult } from "../
 import { maximum, mean, sum } from "../math/summary.ts";
 import type { Model } from "../models/types.ts";
 import { DAYS_PER_WEEK } from "../series/calendar.ts";
+import { LIKELIHOODS } from "./likelihoods.ts";
 import { countOf, type Term, whiten } from "./loss.ts";
 import { evaluateAt, noiseAt, type Objective } from "./objective.ts";
 
@@ -122,6 +123,30 @@ function systematicMiss({ term, predicted }: SeriesErrors): number | undefined {
   return isPoor && miss < Infinity ? miss : undefined;
 }
 
+/** Standard deviations by which the scatter at the high values must pass what even noise would give. */
+const UNEVEN_SDS = 3;
+const UNEVEN_RATIO = 1.5;
+
+/**
+ * Squares and the gaussian loss take one sd for a whole series, while counts scatter most where they are high, which
+ * is where they fix the parameters. This is the factor that White's (1980) standard error of an overall scale adds.
+ */
+function unevenness({ term, predicted, residuals }: SeriesErrors): number | undefined {
+  if (term.likelihood && term.likelihood !== LIKELIHOODS.gaussian) return undefined;
+  const sizes = predicted.slice();
+  if (!term.likelihood) whiten(term, sizes, 0);
+  // The errors that have no residual come first.
+  const weights = sizes.subarray(sizes.length - residuals.length).map(square);
+  const squares = residuals.map(square);
+  const ratio = sum(weights.map((weight, at) => weight * squares[at])) / sum(weights) / mean(squares);
+  const chanceSd = Math.sqrt(2 * sum(weights.map(square))) / sum(weights);
+  return ratio > Math.max(UNEVEN_RATIO, 1 + UNEVEN_SDS * chanceSd) ? Math.sqrt(ratio) : undefined;
+}
+
+function tooNarrowBy(factor: number): string {
+  return `they may be too narrow by a factor of ${formatNumber(Math.round(10 * factor) / 10)} or more.`;
+}
+
 export function residualNotes(errors: SeriesErrors, { declaration, curves }: Model): Note[] {
   const { term, residuals, inflation, noise } = errors;
   if (countOf(term) === 0) return [];
@@ -140,8 +165,13 @@ export function residualNotes(errors: SeriesErrors, { declaration, curves }: Mod
       series.kind === "total" && (term.likelihood || !term.differenced)
         ? " For running totals, use generalised-least-squares."
         : "";
-    const message = `The residuals of ${quote(series.name)} are autocorrelated (Ljung-Box p < ${SIGNIFICANCE}), and the intervals assume that they are not: they may be too narrow by a factor of ${formatNumber(Math.round(10 * inflation) / 10)} or more.${cure}`;
+    const message = `The residuals of ${quote(series.name)} are autocorrelated (Ljung-Box p < ${SIGNIFICANCE}), and the intervals assume that they are not: ${tooNarrowBy(inflation)}${cure}`;
     notes.push(warning("residuals-correlated", message));
+  }
+  const uneven = isExact || miss !== undefined ? undefined : unevenness(errors);
+  if (uneven !== undefined) {
+    const message = `${quote(series.name)} scatters more where it is high, and the intervals assume that it scatters evenly: ${tooNarrowBy(uneven)} For counts, use the loss negative-binomial.`;
+    notes.push(warning("residuals-uneven", message));
   }
   if (term.likelihood && typeof term.noise === "number" && mean(residuals.map(square)) > OVERDISPERSED) {
     const message = `${quote(series.name)} scatters ${formatNumber(Math.round(Math.sqrt(mean(residuals.map(square)))))} times as widely as the loss assumes, so the intervals are too narrow. Use negative-binomial or gaussian, and leave its size or sd to be fitted.`;

@@ -114,6 +114,10 @@ export function modelRanges(setup: Setup, model: Model): { ranges: Range[]; note
   const allowsLog = !(method && methodChain(method).some(needsOwnUnits));
   const assumed: string[] = [];
   const ranges = Array.from(requestedRanges(setup, model), ([name, request]): Range => {
+    if (model.states.includes(name)) {
+      const cure = `To fit where it starts, write that with a parameter, as in states {${quote(name)}: ${quote(`${name}0`)}}, and fit the parameter. The model's are ${listNames(model.parameters.map((each) => each.name))}.`;
+      throw new InputError("unknown-parameter", `${quote(name)} is a state. ${cure}`, { field: "fit" });
+    }
     const { value, bounds, scale } = model.parameters[parameterIndex(model, name, "fit")];
     const isAssumed = !request.bounds && !bounds;
     if (isAssumed && !(value > 0)) {

@@ -17,6 +17,8 @@ export interface Target {
   source: Float64Array;
   /** For a flow's running total, what is added to the model's flow since its start. */
   base: number;
+  /** Where such a total's counts begin after the start: the time up to which the model's flow is left out too. */
+  opens?: number;
   /** How many negative values were left out, because the loss is of counts. */
   dropped: number;
 }
@@ -28,17 +30,24 @@ export function startingValues({ input, series }: Setup, prepared: Prepared, ind
 }
 
 /**
- * A total goes on from the one observed at the start, unless the model says what it was: by a state that was
- * set, or by starting at a time of its own.
+ * A total goes on from the one observed at the start, or begins with the first count, unless the model says what
+ * it was: by a state that was set, or by starting at a time of its own.
  */
-function baseOfTotal(setup: Setup, prepared: Prepared, model: Model, index: number): number {
+function startOfTotal(
+  setup: Setup,
+  prepared: Prepared,
+  model: Model,
+  index: number,
+): Pick<Target, "base" | "opens"> {
   const series = setup.series[index];
-  if (series.kind !== "total" || !series.isFlow) return 0;
+  if (series.kind !== "total" || !series.isFlow) return { base: 0 };
   const { state } = model.outputs[series.output];
   const set = state === undefined ? undefined : prepared.states?.[state];
-  if (typeof set === "number") return set;
-  if (prepared.startTime === undefined && model.declaration.startTime) return 0;
-  return totalAtTime(series, startingValues(setup, prepared, index), setup.origin);
+  if (typeof set === "number") return { base: set };
+  if (prepared.startTime === undefined && model.declaration.startTime) return { base: 0 };
+  const opens = timeAt(series, series.given.findIndex((count) => !Number.isNaN(count)) - 1);
+  if (opens > setup.origin) return { base: 0, opens };
+  return { base: totalAtTime(series, startingValues(setup, prepared, index), setup.origin) };
 }
 
 export function isCountLoss({ input }: Setup): boolean {
@@ -65,7 +74,7 @@ export function fittedTargets(setup: Setup, prepared: Prepared, model: Model): T
       times: new Float64Array(kept.map((index) => timeAt(series, index))),
       values: new Float64Array(kept.map((index) => source[index])),
       source,
-      base: baseOfTotal(setup, prepared, model, position),
+      ...startOfTotal(setup, prepared, model, position),
       dropped,
     };
   });

@@ -9,7 +9,6 @@ import { Failure, type Quantity } from "../solver/types.ts";
 import { indexAt, timeAt } from "./observations.ts";
 import type { Setup } from "./setup.ts";
 import type { Target } from "./targets.ts";
-import type { ObservedSeries } from "./types.ts";
 
 /** Weekly where all series end their weeks on one weekday, and otherwise daily. */
 export interface Timeline {
@@ -63,31 +62,36 @@ export function solveAlong(
 
 /** What is carried from one time to the next to turn an output into a series, for each of several solutions. */
 export interface Tally {
-  /** The flow since the series' last date. */
-  pending: Float64Array;
-  /** The series in the terms that are fitted. */
-  values: Float64Array;
+  /** The flow since the series' last date, where its dates are further apart than the timeline's. */
+  pending?: Float64Array;
+  /** The running total, where that is what is fitted. */
+  totals?: Float64Array;
 }
 
-export function startTally({ base }: Target, rows: number): Tally {
-  return { pending: new Float64Array(rows), values: new Float64Array(rows).fill(base) };
+export function startTally({ series, base }: Target, { spacing }: Timeline, rows: number): Tally {
+  return {
+    ...(series.isFlow && series.spacing > spacing && { pending: new Float64Array(rows) }),
+    ...(series.kind === "total" && { totals: new Float64Array(rows).fill(base) }),
+  };
 }
 
 /** Takes in the output at one time. On the series' own dates it sets `steps`, the new counts or the level, and says so. */
 export function tally(
-  series: ObservedSeries,
+  { series, opens = -Infinity }: Target,
   time: number,
   output: Float64Array,
-  { pending, values }: Tally,
+  { pending, totals }: Tally,
   steps: Float64Array,
 ): boolean {
-  if (series.isFlow) for (let row = 0; row < output.length; row++) pending[row] += output[row];
+  if (pending) for (let row = 0; row < output.length; row++) pending[row] += output[row];
   if (!Number.isInteger(indexAt(series, time))) return false;
-  for (let row = 0; row < output.length; row++) {
-    if (series.isFlow) steps[row] = pending[row];
-    else steps[row] = series.kind === "total" ? output[row] - values[row] : output[row];
-    values[row] = series.kind === "total" ? values[row] + steps[row] : steps[row];
-    pending[row] = 0;
+  steps.set(pending ?? output);
+  pending?.fill(0);
+  if (totals && time > opens) {
+    for (let row = 0; row < output.length; row++) {
+      if (!series.isFlow) steps[row] -= totals[row];
+      totals[row] += steps[row];
+    }
   }
   return series.kind !== "new" || time >= series.spacing;
 }
@@ -98,15 +102,16 @@ export interface Curve {
   values: Float64Array;
 }
 
-export function curveOf(target: Target, output: Float64Array, { times }: Timeline): Curve {
+export function curveOf(target: Target, output: Float64Array, timeline: Timeline): Curve {
+  const { times } = timeline;
   const curve = { steps: times.map(() => Number.NaN), values: times.map(() => Number.NaN) };
-  const carried = startTally(target, 1);
+  const carried = startTally(target, timeline, 1);
   const [current, step] = [new Float64Array(1), new Float64Array(1)];
   for (let at = 0; at < times.length; at++) {
     current[0] = output[at];
-    if (!tally(target.series, times[at], current, carried, step)) continue;
+    if (!tally(target, times[at], current, carried, step)) continue;
     curve.steps[at] = step[0];
-    curve.values[at] = carried.values[0];
+    curve.values[at] = (carried.totals ?? step)[0];
   }
   return curve;
 }

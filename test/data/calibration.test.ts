@@ -11,12 +11,13 @@ describe("the boarding school", () => {
   const file = readDataFile("boarding-school-1978.csv");
   const example = exampleInput("boarding-school");
   const OPTIMUM = { beta: 1.66923, gamma: 0.44345, objective: 4121.94 };
-  /** How far above the optimum each method may end. A sampler reports its best draw: the best of
-   * ABC's 20,000 uniform ones is about 3% above on average, with an exponential tail. */
-  const SLACK = { abc: 0.25, "ce-abc": 0.01, tmcmc: 0.01, "cross-entropy": 1e-3, "hill-climbing": 1e-3 };
+  /** How far above the optimum each method may end. */
+  const SLACK = { abc: 0.05, "ce-abc": 0.01, tmcmc: 0.01, "cross-entropy": 1e-3, "hill-climbing": 1e-3 };
+  const seeds = IN_FULL ? [1, 2, 3, 4, 5] : [1, 2];
+  const withSeeds = (methods) => methods.flatMap((method) => seeds.map((seed) => [method, seed]));
 
-  test.each(METHOD_NAMES)("%s finds the optimum of plain SIR", async (method) => {
-    const { estimate, objective, intervals } = await calibrate({ ...example, method }, file);
+  test.each(withSeeds(METHOD_NAMES))("%s finds the optimum of plain SIR (seed %i)", async (method, seed) => {
+    const { estimate, objective, intervals } = await calibrate({ ...example, method, seed }, file);
     const slack = SLACK[method] ?? 1e-5;
     expectClose(objective, OPTIMUM.objective, slack);
     for (const name of ["beta", "gamma"]) {
@@ -42,12 +43,25 @@ describe("the boarding school", () => {
     fit: { beta: [0, 6], sigma: [0.1, 3], gamma: [0.1, 2], delta: [0.1, 2] },
   };
 
-  test.each(METHOD_NAMES)("%s fits a four-state model to both columns", async (method) => {
-    const best = await calibrate({ ...withConvalescence, method: "least-squares" }, file);
-    const { objective, fitted } = await calibrate({ ...withConvalescence, method }, file);
-    expect(Object.keys(fitted)).toEqual(["inBed", "convalescent"]);
-    // Transitional MCMC gives each series its own sd, so its best point is not that of the plain sum.
-    expectClose(objective, best.objective, { abc: 0.5, tmcmc: 0.1 }[method] ?? 0.03);
+  test.each(withSeeds(METHOD_NAMES.filter((method) => method !== "tmcmc")))(
+    "%s fits a four-state model to both columns (seed %i)",
+    async (method, seed) => {
+      const best = await calibrate({ ...withConvalescence, method: "least-squares" }, file);
+      const { objective, fitted } = await calibrate({ ...withConvalescence, method, seed }, file);
+      expect(Object.keys(fitted)).toEqual(["inBed", "convalescent"]);
+      expectClose(objective, best.objective, 0.03);
+    },
+  );
+
+  // Transitional MCMC gives each series its own sd, so its optimum is the gaussian loss's, not the plain sum's.
+  // With six coordinates, twice a draw's shortfall in log-likelihood is about chi-squared(6), which is below 1
+  // with a chance of 0.0144. So all 1,000 draws fall short by over 0.5 with a chance of 5e-7.
+  test.each(seeds)("tmcmc finds that model's most likely point (seed %i)", async (seed) => {
+    const best = await calibrate({ ...withConvalescence, loss: "gaussian", method: "least-squares" }, file);
+    const result = await calibrate({ ...withConvalescence, method: "tmcmc", seed }, file);
+    const held = { ...withConvalescence, loss: "gaussian", parameters: result.estimate, fit: [] };
+    expectClose((await calibrate(held, file)).objective, best.objective, 0, 0.5);
+    expect(noteCodes(result)).toContain("sd-by-series");
   });
 });
 
@@ -244,7 +258,7 @@ describe("seir with nothing but a population", () => {
     },
   );
 
-  test("its 95% range covers what the manual says, by week ahead", async () => {
+  test("its 95% range covers what the manual and the result say, by week ahead", async () => {
     const places = { Belgium: 11e6, France: 65e6, India: 1380e6, Italy: 60e6 };
     const sources = [
       [readDataFile("brazil-2020.csv"), { column: "cases" }, 210e6],
@@ -253,6 +267,7 @@ describe("seir with nothing but a population", () => {
     ];
     const weeks = [[], [], [], []];
     const wins = [];
+    let said: string | undefined;
     for (const [file, options, population] of sources) {
       const { points } = await readSeries(file, options);
       for (let origin = 70; origin < points.length - 28; origin += 28) {
@@ -263,7 +278,8 @@ describe("seir with nothing but a population", () => {
           trainTo: points[origin].date,
           levels: [0.025, 0.975],
         };
-        const { projection, heldBack } = await calibrate(input);
+        const { projection, heldBack, notes } = await calibrate(input);
+        said = notes.find(({ code }) => code === "projection-overconfident").message;
         projection.series.cases.points.forEach(({ observed, quantiles: [lower, upper] }, day) => {
           weeks[Math.floor(day / 7)].push(Number(lower <= observed && observed <= upper));
         });
@@ -273,6 +289,7 @@ describe("seir with nothing but a population", () => {
     [0.84, 0.81, 0.78, 0.6].forEach((share, week) => {
       expectClose(mean(weeks[week]), share, 0, 0.02, `week ${week + 1}`);
     });
+    expect(said).toContain("84% of days in the first week and 60% in the fourth");
     expect(wins).toHaveLength(44);
     expectClose(sum(wins), 15, 0, 1);
   });

@@ -69,10 +69,11 @@ describe("each optimiser's defaults, on a fit whose parameters correlate above 0
     expectClose((await calibrate({ ...input, method: "hill-climbing" }, file)).objective, objective, 0.1);
   });
 
-  test("plain ABC stays far above it, and says so", async () => {
+  test("ABC's draws stay far above it and say so, while its estimate reaches it", async () => {
     const result = await calibrate({ ...input, method: "abc" }, file);
-    expect(result.objective).toBeGreaterThan(2 * objective);
-    expect(noteCodes(result)).toContain("not-converged");
+    expect(result.stages[0].objective).toBeGreaterThan(2 * objective);
+    expect(noteCodes(result)).toContain("sparse-draws");
+    expectClose(result.objective, objective, 1e-3);
   });
 });
 

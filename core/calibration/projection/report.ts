@@ -139,6 +139,10 @@ export function curveNotes({ model, space }: Objective): Note[] {
   return [warning("curve-extrapolated", message)];
 }
 
+/** The figures are measured in test/data/calibration.test.ts, which holds this sentence to them. */
+const OVERCONFIDENCE =
+  "Expect real counts to leave the projection's ranges more often than their levels say, since they cannot allow for the model being wrong. In backtests of default seir fits to six COVID-19 series, the 95% range held only 84% of days in the first week and 60% in the fourth. Check this fit with backtest; for counts in the coming weeks, prefer the forecast task.";
+
 export function projectionNotes(
   plans: readonly SeriesPlan[],
   { anchored, includesNoise }: ProjectionSettings,
@@ -147,6 +151,10 @@ export function projectionNotes(
   const range = includesNoise
     ? "include observation noise and the recent drift of the data from the model"
     : "show only the parameters' uncertainty, without observation noise";
-  const message = `The projection ${start} and assumes that the fitted rates carry on. Its quantiles ${range}. They cannot allow for the model being wrong: for counts in the coming weeks, prefer the forecast task.`;
-  return [note("projection-assumed", message), ...plans.flatMap((plan) => endNotes(plan, anchored))];
+  const message = `The projection ${start} and assumes that the fitted rates carry on. Its quantiles ${range}.`;
+  return [
+    note("projection-assumed", message),
+    warning("projection-overconfident", OVERCONFIDENCE),
+    ...plans.flatMap((plan) => endNotes(plan, anchored)),
+  ];
 }

@@ -29,7 +29,7 @@ export interface Observer<State> {
 interface MarchState<Seen> {
   position: number;
   /** [row][state], at the time before `position`. */
-  states?: Float64Array;
+  states?: Float64Array | Float32Array;
   tallies: Tally[];
   seen: Seen;
 }
@@ -73,7 +73,7 @@ export function march<Seen>(
   function advance(state: MarchState<Seen>): number {
     const from = state.position;
     const block = times.subarray(from, blockEnd(from));
-    const initial = from > 0 ? { time: times[from - 1], states: state.states as Float64Array } : undefined;
+    const initial = state.states && { time: times[from - 1], states: new Float64Array(state.states) };
     let { values, work } = solver.solve({ count: rows, parameters, times: block, initial });
     const stride = quantities.length * block.length;
     const [output, steps] = [new Float64Array(rows), new Float64Array(rows)];
@@ -83,14 +83,19 @@ export function march<Seen>(
         const position = from + at;
         if (series === terms.length)
           observer.visit(state.seen, { series, position, steps: output, values: output });
-        else if (tally(setup.series[series], block[at], output, state.tallies[series], steps)) {
-          observer.visit(state.seen, { series, position, steps, values: state.tallies[series].values });
+        else if (tally(terms[series].target, block[at], output, state.tallies[series], steps)) {
+          observer.visit(state.seen, {
+            series,
+            position,
+            steps,
+            values: state.tallies[series].totals ?? steps,
+          });
         }
       }
       work += observer.workAt(block[at]) + 0.01 * rows * watched.length;
     }
     const stateCount = model.states.length;
-    state.states = new Float64Array(rows * stateCount);
+    state.states = new (spread.isCoarse ? Float32Array : Float64Array)(rows * stateCount);
     for (let row = 0; row < rows; row++) {
       for (let each = 0; each < stateCount; each++) {
         state.states[row * stateCount + each] =
@@ -104,7 +109,7 @@ export function march<Seen>(
   const computation: Computation<Seen, MarchState<Seen>> = {
     start: () => ({
       position: 0,
-      tallies: terms.map(({ target }) => startTally(target, rows)),
+      tallies: terms.map(({ target }) => startTally(target, timeline, rows)),
       seen: observer.start(),
     }),
     step(state, budget) {

@@ -17,6 +17,8 @@ export interface Spread {
   members: number;
   /** The solver's setting, unless the caller chose one. */
   solver?: SolverRequest;
+  /** Whether single precision will do for the states, which then take half the room in a checkpoint. */
+  isCoarse?: boolean;
   bandWork: number;
   /** The 2.5%, 50% and 97.5% points of a quantity, from its value in each row. */
   band(values: Float64Array): number[];
@@ -44,6 +46,7 @@ export function spreadOfDraws({ parameterRows }: Objective, { rows: all, width }
     rows,
     members,
     solver: { tolerance: SAMPLE_TOLERANCE },
+    isCoarse: true,
     bandWork: WORK_PER_SORTED * rows,
     band: (values) => finiteQuantiles(values, INTERVAL_LEVELS),
     expand(values) {

@@ -43,7 +43,7 @@ function keepsGains({ lost, gained }: Shape): boolean {
   return lost <= MOST_TAKEN_BACK * gained;
 }
 
-function isPlainlyRunning(shape: Shape): boolean {
+export function isPlainlyRunning(shape: Shape): boolean {
   const { slowSteps, easings, rebounds, pauses, rises } = shape;
   // A model's new counts also rise ever more slowly, up to their peak, but without noise.
   const enough = rebounds >= PLAIN.rebounds ? PLAIN.slowSteps : 2 * PLAIN.slowSteps;

@@ -73,6 +73,36 @@ describe("each loss, against its formula worked out here", () => {
     expectClose(await lossOf({ arrivals }, { totals: true, start: dateAfter(2) }), 0 + 1 + 1, 1e-9);
   });
 
+  test.each([1, 7])(
+    "a total that begins after the start counts the model's flow from then on (every %i days)",
+    async (days) => {
+      const data = { arrivals: pointsOf([null, null, 2 * days, 2 * days + 3], days) };
+      const input = {
+        model: LINE,
+        parameters: { b: 2 },
+        start: START,
+        data,
+        totals: true,
+        fit: [],
+        horizon: 1,
+      };
+      const { objective, fitted, projection } = await calibrate({ ...input, anchor: false });
+      expectClose(objective, 9, 1e-9);
+      expectClose(fitted.arrivals.value.at(-2), 4 * days, 1e-9);
+      expectClose(projection.series.arrivals.points[0].value, 6 * days, 1e-9);
+    },
+  );
+
+  test("levels may be observed on any dates", async () => {
+    const on = (days) => ({ size: days.map((day) => ({ date: dateAfter(day), value: 2 + 2 * day })) });
+    for (const days of [
+      [3, 11, 30],
+      [14, 28, 42],
+      [31, 60, 91],
+    ])
+      expectClose(await lossOf(on(days)), 3, 1e-9);
+  });
+
   test("weekly counts are compared with seven days' flow, and gaps are skipped", async () => {
     expectClose(await lossOf({ arrivals: pointsOf([15, null, 11, 14], 7) }), 1 + 9 + 0, 1e-9);
   });
@@ -164,4 +194,39 @@ describe("fits recover the parameters that made the data", () => {
     expectClose(estimate["b.level0"], 3, 1e-5);
     expectClose(estimate["b.level1"], 8, 1e-5);
   });
+});
+
+describe("warnings about the data", () => {
+  const { cases } = sirEpidemic();
+  const counts = withPoissonNoise(cases);
+  const warningsOn = async (values, more = {}) => {
+    const { notes } = await calibrate(sirInput({ cases: pointsOf(values) }, more));
+    return notes.filter(({ level }) => level === "warning").map(({ code }) => code);
+  };
+
+  test("counts that scatter more at their peak, unless the loss expects it", async () => {
+    const noise = normals(cases.length);
+    const scattered = cases.map((mean, at) => Math.round(mean * (1 + 0.1 * noise[at])));
+    expect(await warningsOn(scattered)).toContain("residuals-uneven");
+    expect(await warningsOn(scattered, { loss: "negative-binomial" })).toEqual([]);
+    expect(await warningsOn(cases.map((mean, at) => mean + 30 * noise[at]))).toEqual([]);
+  });
+
+  test("running totals given as new counts", async () => {
+    const totals = counts.map((_, at) => sum(counts.slice(0, at + 1)));
+    expect(await warningsOn(totals)).toContain("looks-like-totals");
+    expect(await warningsOn(counts.slice(0, 35))).not.toContain("looks-like-totals");
+  });
+
+  test("a running total that is mostly guessed across a gap", async () => {
+    const without = (days) => counts.map((count, at) => (at >= 30 && at < 30 + days ? null : count));
+    expect(await warningsOn(without(15), { totals: true })).toContain("gaps-interpolated");
+    expect(await warningsOn(without(1), { totals: true })).not.toContain("gaps-interpolated");
+  });
+});
+
+test("a state cannot be fitted, and the refusal says what can", async () => {
+  await expect(lossOf({ size: pointsOf([1, 2]) }, { fit: { X: [0, 5] } })).rejects.toThrow(
+    /is a state.*"a", "b"/,
+  );
 });
