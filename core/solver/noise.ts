@@ -5,24 +5,25 @@ import { drawNegativeBinomial, drawPoisson } from "../math/draws.ts";
 import type { Random } from "../math/random.ts";
 
 const LARGEST_SPREAD = 1e12;
+const USUAL = { size: 10, relativeSd: 0.1 };
 
 const spread = z.number().min(0).max(LARGEST_SPREAD);
 
 export const noiseSchema = z.union([
-  z.literal("poisson"),
+  z.enum(["poisson", "negative-binomial", "gaussian"]),
   z.discriminatedUnion("name", [
     z.strictObject({ name: z.literal("poisson") }),
     z.strictObject({
       name: z.literal("negative-binomial"),
-      size: spread.min(1e-6).describe("The variance is mean + mean² / size."),
+      size: spread.min(1e-6).optional().describe("The variance is mean + mean² / size. Default: 10."),
     }),
-    z
-      .strictObject({
-        name: z.literal("gaussian"),
-        sd: spread.optional().describe("In the outputs' units."),
-        relativeSd: spread.optional().describe("As a share of the value. The two variances add."),
-      })
-      .refine(({ sd, relativeSd }) => (sd ?? relativeSd) !== undefined, "needs sd or relativeSd"),
+    z.strictObject({
+      name: z.literal("gaussian"),
+      sd: spread.optional().describe("In the outputs' units."),
+      relativeSd: spread
+        .optional()
+        .describe("As a share of the value. The two variances add. Default: 0.1, or 0 beside sd."),
+    }),
   ]),
 ]);
 
@@ -31,9 +32,11 @@ export type Noise = z.output<typeof noiseSchema>;
 /** The work of one draw. */
 export const NOISE_WORK = 0.1;
 
-export function addNoise(value: number, noise: Noise, random: Random): number {
-  if (noise === "poisson" || noise.name === "poisson") return drawPoisson(random, value);
-  if (noise.name === "negative-binomial") return drawNegativeBinomial(random, value, noise.size);
-  const { sd = 0, relativeSd = 0 } = noise;
+export function addNoise(value: number, request: Noise, random: Random): number {
+  const noise: Exclude<Noise, string> = typeof request === "string" ? { name: request } : request;
+  if (noise.name === "poisson") return drawPoisson(random, value);
+  if (noise.name === "negative-binomial")
+    return drawNegativeBinomial(random, value, noise.size ?? USUAL.size);
+  const { sd = 0, relativeSd = noise.sd === undefined ? USUAL.relativeSd : 0 } = noise;
   return value + Math.sqrt(sd * sd + relativeSd * value * relativeSd * value) * random.normal();
 }

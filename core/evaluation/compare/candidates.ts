@@ -5,6 +5,7 @@ import { LIMITS } from "../../base/limits.ts";
 import { quote } from "../../base/names.ts";
 import type { CalibrationInput } from "../../calibration/types.ts";
 import type { CurveOf } from "../../models/curve-schema.ts";
+import type { Declaration } from "../../models/schema.ts";
 
 /** What may differ between candidates. The data and the loss may not, or their AICs would not compare. */
 export type Variant = Partial<
@@ -20,7 +21,7 @@ export interface SplineGrid {
 }
 
 export interface CandidatesRequest extends Variant {
-  models?: (string | (Variant & { name?: string }))[];
+  models?: (string | Declaration | (Variant & { name?: string }))[];
   splines?: Record<string, SplineGrid>;
 }
 
@@ -34,7 +35,7 @@ const USUAL_DEGREE = 3;
 export function modelsOf(request: CandidatesRequest): Candidate[] {
   return (request.models ?? [{}]).map((entry, index) => {
     const { name, ...own }: Variant & { name?: string } =
-      typeof entry === "string" ? { model: entry } : entry;
+      typeof entry === "string" || "states" in entry ? { model: entry } : entry;
     const model = own.model ?? request.model;
     if (model === undefined) {
       const message =
@@ -43,7 +44,7 @@ export function modelsOf(request: CandidatesRequest): Candidate[] {
     }
     const parameters = { ...request.parameters, ...own.parameters };
     return {
-      name: name ?? (typeof model === "string" ? model : `model ${index + 1}`),
+      name: name ?? (typeof model === "string" ? model : (own.model && model.name) || `model ${index + 1}`),
       settings: { ...own, model, parameters, curves: { ...request.curves, ...own.curves } },
     };
   });

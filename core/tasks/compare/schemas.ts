@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { LIMITS } from "../../base/limits.ts";
 import type { CompareResult } from "../../evaluation/compare/types.ts";
+import { declarationSchema } from "../../models/schema.ts";
 import { evaluatedFields, outputHistorySchema, variationSchema } from "../backtest/schemas.ts";
 import { dateSchema, notesSchema } from "../schemas.ts";
 import { scoresSchema } from "../score/schemas.ts";
@@ -10,7 +11,7 @@ const MOST_MODELS = 50;
 const { model, parameters, population, curves, fit, initial, method, restarts } = evaluatedFields;
 
 const candidateSchema = z.strictObject({
-  name: z.string().min(1).max(200).optional().describe("Default: the built-in model's name."),
+  name: z.string().min(1).max(200).optional().describe("Default: the model's name."),
   model,
   parameters,
   population,
@@ -27,12 +28,12 @@ const shapes = (lowest: number) =>
 export const compareInputSchema = z
   .strictObject({
     models: z
-      .array(z.union([z.string(), candidateSchema]))
+      .array(z.union([z.string(), candidateSchema, declarationSchema]))
       .min(1)
       .max(MOST_MODELS)
       .optional()
       .describe(
-        "The candidates: built-in names, or { name, model, parameters, curves, fit, … } laid over the shared fields.",
+        "The candidates: built-in names, declarations, or { name, model, parameters, curves, fit, … } laid over the shared fields.",
       ),
     splines: z
       .record(

@@ -81,3 +81,10 @@ test.each([
 ])("refuses bad input (%#)", async (input, words) => {
   await expect(compare({ ...shared, ...input })).rejects.toThrow(words);
 });
+
+test("a candidate may be a bare declaration, which lends its name", async () => {
+  const line = { ...LINE, name: "line", fit: ["a", "b"] };
+  const models = [line, { model: { ...line, name: "slope only", fit: ["b"] } }];
+  const { ranking } = await compare({ data: { size }, start: START, method: "least-squares", models });
+  expect(ranking.map(({ name }) => name)).toEqual(["line", "slope only"]);
+});

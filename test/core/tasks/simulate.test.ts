@@ -118,6 +118,9 @@ describe("noise", () => {
   test.each([
     ["poisson", 50],
     [{ name: "negative-binomial", size: 10 }, 300],
+    ["negative-binomial", 300],
+    ["gaussian", 25],
+    [{ name: "gaussian", sd: 3 }, 9],
     [{ name: "gaussian", sd: 3, relativeSd: 0.1 }, 34],
   ])("%j has the stated mean and variance", async (noise, expected) => {
     const { replicates, outputs } = await simulate({ model: INFLOW, days: 200, noise, replicates: 50 });
