@@ -26,6 +26,8 @@ function filteredGrowth({ weeks, logs }: Situation): { growth: number; variance:
     surprises += square(error) / (filter.levelVariance + noise);
     filter.observe(error, noise);
   }
+  // The filter measures the change between the last two weeks, and growth has wandered on since.
+  filter.advance(1, GROWTH_WANDER);
   return {
     growth: filter.growth,
     variance: filter.growthVariance * Math.max(1, surprises / (weeks.length - first)),

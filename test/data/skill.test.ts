@@ -1,10 +1,13 @@
 import { execFileSync } from "node:child_process";
 import { describe, expect, test } from "vitest";
+import { COEFFICIENTS } from "../../core/forecast/model/coefficients.ts";
 import { baselineQuantiles, forecastQuantiles } from "../../core/forecast/quantiles.ts";
 import { covers, HUB_LEVELS, weightedIntervalScore } from "../../core/forecast/scores.ts";
 import { run } from "../../core/index.ts";
 import { publicDataPath } from "../../scripts/public-data.ts";
+import { fitCoefficients } from "../../scripts/skill/fit.ts";
 import { readHeldOut } from "../../scripts/skill/held-out.ts";
+import { lessonsOf } from "../../scripts/skill/lessons.ts";
 import { ensembleRow, forecastSet, MODES, skillIn } from "../../scripts/skill/modes.ts";
 import { loadOtherFiles } from "../../scripts/skill/other-files.ts";
 import { meanSkill, scoreTask, skillOf } from "../../scripts/skill/score.ts";
@@ -65,6 +68,16 @@ describe("with each set left out of the fit", () => {
     );
     expect(misled).toBeLessThan(1.03 * alone);
   });
+});
+
+test("the released coefficients are what training gives", () => {
+  const fitted = fitCoefficients([firstWaves, ...hubs].flatMap(lessonsOf));
+  for (const [part, terms] of Object.entries(fitted)) {
+    for (const [term, pair] of Object.entries(terms)) {
+      for (const end of [0, 1])
+        expectClose(COEFFICIENTS[part][term][end], pair[end], 0, 0.01, `${term} (run npm run train)`);
+    }
+  }
 });
 
 test("on files outside the benchmark it beats no change", async () => {

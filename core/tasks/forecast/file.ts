@@ -52,7 +52,8 @@ export async function readForecastFile(
 ): Promise<FileContribution> {
   const leadingColumn = typeof fields.leading === "string" ? fields.leading : undefined;
   if (fields.allLocations === true) return readAllPlaces(file, options, leadingColumn);
-  const opened = await openSeriesFile(file, options);
+  // Points given inline come here for options such as `to`. They name no place, so `location` is only a label.
+  const opened = await openSeriesFile(file, fields.series ? { ...options, location: undefined } : options);
   const { points, step, location, notes } = opened.read();
   const leading = leadingColumn === undefined ? fields.leading : opened.read(leadingColumn).points;
   return { fields: { series: points, step, location: location ?? fields.location, leading }, notes };

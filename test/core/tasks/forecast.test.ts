@@ -25,6 +25,11 @@ test("leading names a column of the file", async () => {
   expect(Math.abs(leading.lag - 16)).toBeLessThanOrEqual(3);
 });
 
+test("points given inline can be both cut and labelled", async () => {
+  const result = await run("forecast", { series, to: "2024-06-15", location: "North" });
+  expect(result).toMatchObject({ location: "North", lastDate: "2024-06-15" });
+});
+
 describe("the hubverse CSV", () => {
   test("counts horizons from the last date with data", async () => {
     const result = await run("forecast", { series, location: "06", levels: [0.25, 0.5] });
