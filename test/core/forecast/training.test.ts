@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { test } from "vitest";
 import { readHistory } from "../../../core/forecast/data/history.ts";
 import { regress } from "../../../core/forecast/model/regression.ts";
 import { situationOf } from "../../../core/forecast/model/situation.ts";
