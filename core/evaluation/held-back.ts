@@ -21,6 +21,8 @@ export interface HeldBackFit extends ProjectedFit {
 }
 
 const FIT_SHARE = 0.98;
+/** Warnings that the caller's own scores, over all its fits, take the place of. */
+const MEASURED_BY_CALLER = ["naive-better", "projection-overconfident"];
 
 /** An observed series in the terms that are fitted, on the calendar. */
 export function onCalendar({ startDay }: Setup, series: ObservedSeries): RegularSeries {
@@ -72,8 +74,7 @@ export function fitAndScore(input: HeldBackInput, origin: number, days: number):
           series.name,
           scoreSeries(series, fit, training[at]),
         ]);
-        // The caller weighs the naive forecast over all its fits.
-        const notes = fit.notes.filter(({ code }) => code !== "naive-better");
+        const notes = fit.notes.filter(({ code }) => !MEASURED_BY_CALLER.includes(code));
         return { ...fit, forecasts: Object.fromEntries(scored), notes };
       }),
     );

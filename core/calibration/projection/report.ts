@@ -141,7 +141,7 @@ export function curveNotes({ model, space }: Objective): Note[] {
 
 /** The figures are measured in test/data/calibration.test.ts, which holds this sentence to them. */
 const OVERCONFIDENCE =
-  "Expect real counts to leave the projection's ranges more often than their levels say, since they cannot allow for the model being wrong. In backtests of default seir fits to six COVID-19 series, the 95% range held only 84% of days in the first week and 60% in the fourth. Check this fit with backtest; for counts in the coming weeks, prefer the forecast task.";
+  "The projection's ranges are too narrow if the model is wrong. For default seir fits to six COVID-19 series, the 95% range held only 84% of days in the first week and 60% in the fourth. Check with backtest, and prefer the forecast task for the coming weeks.";
 
 export function projectionNotes(
   plans: readonly SeriesPlan[],

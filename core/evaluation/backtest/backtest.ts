@@ -36,6 +36,8 @@ export interface BacktestSettings extends Pick<DataSets, "replicates" | "notes">
 
 /** With fewer, one turn of the outbreak decides the scores. */
 const FEW_ORIGINS = 5;
+/** A 95% range that holds less than this misses three times as often as it should. */
+const POOR_COVERAGE = 0.85;
 
 /** Libotte et al.'s score. Errors of opposite sign cancel in it, and a steady miss counts √h times its RMSE. */
 function signedSum(errors: readonly number[]): number {
@@ -84,6 +86,11 @@ function doubts(subject: Subject, outputs: readonly OutputScores[], settings: Ba
   for (const { name, overall } of outputs.filter((output) => Number(output.overall.relativeWis) > 1)) {
     const message = `The naive forecast of ${name} did better: this one's interval score is ${overall.relativeWis?.toFixed(2)} times its own.`;
     notes.push(warning("naive-better", message));
+  }
+  for (const { name, overall } of outputs) {
+    if (overall.coverage95 === null || overall.coverage95 >= POOR_COVERAGE) continue;
+    const message = `The 95% range of ${name} held only ${Math.round(100 * overall.coverage95)}% of the ${overall.count} values. Take its ranges to be too narrow.`;
+    notes.push(warning("low-coverage", message));
   }
   if (settings.signedSumScore) {
     const message =

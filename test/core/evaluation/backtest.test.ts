@@ -147,3 +147,13 @@ test.each([
 ])("refuses bad input (%#)", async (input, words) => {
   await expect(backtest(input)).rejects.toThrow(words);
 });
+
+test("a range that misses too often is reported, in place of the calibration's general caution", async () => {
+  const surge = cases.map((point, at) => (at > 39 ? { ...point, value: 3 * point.value } : point));
+  expect(noteCodes(await backtest(modelInput(surge)))).toContain("low-coverage");
+  const calm = noteCodes(await backtest(modelInput(cases)));
+  expect(calm).not.toContain("low-coverage");
+  expect(calm).not.toContain("projection-overconfident");
+  const single = await calibrate(sirInput({ cases }, { horizon: 7 }));
+  expect(noteCodes(single)).toContain("projection-overconfident");
+});
