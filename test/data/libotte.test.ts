@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { run } from "../../core/index.ts";
 import { sum } from "../../core/math/summary.ts";
-import { exampleInput } from "../support/calibration.ts";
+import { dateAfter, exampleInput } from "../support/calibration.ts";
 import { expectClose } from "../support/close.ts";
 import { IN_FULL, readDataFile, readReference } from "../support/reference.ts";
 import { noteCodes } from "../support/tasks.ts";
@@ -39,7 +39,7 @@ describe("Table 3", () => {
   function backtest(arm, horizon, every) {
     const example = exampleInput(`libotte-backtest-${EXAMPLES[arm.replace(/Decay|Anchored/, "")]}`);
     const fit = arm.endsWith("Decay") ? { ...example.fit, d0: [0, 0.5], d1: [0, 0.5] } : example.fit;
-    const origins = { ...example.origins, every };
+    const origins = { ...example.origins, to: dateAfter(7 - horizon, example.origins.to), every };
     return run("backtest", { ...example, fit, horizon, origins, anchor: arm === "rawAnchored" }, { file });
   }
 
