@@ -16,8 +16,12 @@ import type {
 } from "./types.ts";
 
 /** Parses a file once, to list its columns and read several of them. */
-export async function openSeriesFile(file: DataFile, options: SeriesOptions = {}): Promise<SeriesFile> {
-  return openLayout(await readLayout(file, options));
+export async function openSeriesFile(
+  file: DataFile,
+  options: SeriesOptions = {},
+  grid?: KnownGrid,
+): Promise<SeriesFile> {
+  return openLayout(await readLayout(file, options, grid));
 }
 
 /** Reads one series of new counts per day or week. */
@@ -36,5 +40,5 @@ export async function readDelivery(
   options: SeriesOptions,
   grid: KnownGrid,
 ): Promise<SeriesResult> {
-  return openLayout(await readLayout(file, options, grid)).read();
+  return (await openSeriesFile(file, options, grid)).read();
 }

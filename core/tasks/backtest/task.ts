@@ -55,7 +55,9 @@ export const backtestTask = defineTask({
   output: backtestOutputSchema,
   example: () => ({ series: exampleSeries(), origins: 5, horizon: 7 }),
   readFile: (file, options, fields) =>
-    fields.model === undefined ? readSeriesFields(file, options) : readCalibrationFile(file, options, fields),
+    fields.model === undefined
+      ? readSeriesFields(file, options, fields)
+      : readCalibrationFile(file, options, fields),
   plan(input) {
     checkFields(input);
     const { series, signedSumScore } = input;

@@ -32,8 +32,10 @@ const MOST_PAIRED = 6;
 /** A p-value below this is written as a bound. */
 export const SMALLEST_CHANCE = 0.001;
 
-function figure(result: CalibrationResult, plot: Plot, title: string, subtitle: string): string {
-  return toSvg(plot, { title, subtitle, footnotes: warningsOf(result.notes) });
+/** For the charts that show no projection, which need no caution about its ranges. */
+function figure({ notes }: CalibrationResult, plot: Plot, title: string, subtitle: string): string {
+  const footnotes = warningsOf(notes.filter(({ code }) => code !== "projection-overconfident"));
+  return toSvg(plot, { title, subtitle, footnotes });
 }
 
 function missing(chart: string, reason: string): InputError {
@@ -56,7 +58,8 @@ function fit(result: CalibrationResult): string {
   const projected = `The projection's ranges ${result.projection.includesNoise ? "include it" : "leave it out too"}.`;
   const isProjected = result.uncertainty && trainingMarkers(result).length > 0;
   const subtitle = `${writeDate(result.trainFrom)} to ${writeDate(result.trainTo)}. ${bandCaption(result)}${isProjected ? ` ${projected}` : ""}`;
-  return figure(result, stacked(panels), `${result.model} fitted to ${names.join(" and ")}`, subtitle);
+  const title = `${result.model} fitted to ${names.join(" and ")}`;
+  return toSvg(stacked(panels), { title, subtitle, footnotes: warningsOf(result.notes) });
 }
 
 function states(result: CalibrationResult): string {

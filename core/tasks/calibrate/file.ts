@@ -12,8 +12,8 @@ import type { Fields, FileContribution } from "../engine/contract.ts";
 import { validate } from "../engine/validate.ts";
 import { type columnsSchema, fitFields } from "./fields.ts";
 
-const { model, columns, totals, loss } = fitFields;
-const matchingSchema = z.object({ model, columns, totals, loss });
+const { model, columns, step, totals, loss } = fitFields;
+const matchingSchema = z.object({ model, columns, step, totals, loss });
 
 interface Match {
   output: OutputKind;
@@ -87,7 +87,7 @@ export async function readCalibrationFile(
 ): Promise<FileContribution> {
   const request = validate(matchingSchema, fields) as z.output<typeof matchingSchema>;
   const outputs = requestedOutputs(request);
-  const source = await openSeriesFile(file, options);
+  const source = await openSeriesFile(file, options, request.step && { step: request.step });
   const mapped = request.columns === undefined ? [] : mappedColumns(request.columns, outputs);
   const matches = mapped.length > 0 ? mapped : matchByName(source, options.column, outputs);
   const read = matches.map((match) => {
@@ -96,8 +96,11 @@ export async function readCalibrationFile(
     const matched = mapped.length > 0 ? [] : [matchNote(match, column, level, outputs)];
     return { name: match.output.name, points, step, notes: [...notes, ...matched] };
   });
+  const data = Object.fromEntries(read.map(({ name, points }) => [name, points]));
+  // Where one column is daily and another weekly, each one's dates must tell.
+  const isShared = read.every((each) => each.step === read[0].step);
   return {
-    fields: { data: Object.fromEntries(read.map(({ name, points }) => [name, points])), step: read[0].step },
+    fields: { data, ...(isShared && { step: read[0].step }) },
     notes: distinctNotes(read.flatMap(({ notes }) => notes)),
   };
 }

@@ -37,6 +37,21 @@ describe("a file's columns", () => {
     expect(noteCodes(result).includes("column-guessed")).toBe(isGuess);
   });
 
+  test("a weekly column beside a daily one stays weekly", async () => {
+    const rows = counts.map(
+      (count, at) => `${dateAfter(at + 1)},${count},${at % 7 === 6 ? 9 - (at % 4) : ""}`,
+    );
+    const { fitted } = await calibrate({ model: "sir", fit: [] }, `date,cases,deaths\n${rows.join("\n")}`);
+    expect([fitted.cases.step, fitted.deaths.step]).toEqual(["day", "week"]);
+  });
+
+  test("step lets a file have irregular dates", async () => {
+    const file = `date,infectious\n${[0, 3, 8, 19].map((day) => `${dateAfter(day)},${5 + day}`).join("\n")}`;
+    await expect(calibrate({ model: "sir", fit: [] }, file)).rejects.toThrow(/set step/);
+    const { fitted } = await calibrate({ model: "sir", fit: [], step: "day" }, file);
+    expect(fitted.infectious.observed[19]).toBe(24);
+  });
+
   test("a level is never differenced", async () => {
     const { fitted } = await read("infectious", { cumulative: undefined });
     expect(fitted.infectious.observed.slice(0, 5)).toEqual([3, 5, 9, 12, 20]);
