@@ -9,8 +9,8 @@ import type { Table, TableBuilder } from "../table/table.ts";
 import type { TextFormat } from "./delimited.ts";
 import { fieldsOf, findRecords, isObject } from "./json-records.ts";
 
-/** Python writes these bare, though JSON forbids it. Strings are matched so as to pass over them. */
-const NOT_FINITE = /"[^"\\]*(?:\\.[^"\\]*)*"|NaN|-?Infinity/g;
+/** What JSON forbids but Python and people write: NaN, and a last comma. Strings are matched so as to pass over them. */
+const SLIPS = /"[^"\\]*(?:\\.[^"\\]*)*"|NaN|-?Infinity|,(?=\s*[\]}])/g;
 const CURE = "Check its quotes, commas and brackets, and that the download is complete.";
 
 /** Objects and lists take far more memory than text. A file of records at the size limit has about this many. */
@@ -31,12 +31,9 @@ function refuseCrowded(text: string): void {
 
 function parseJson(text: string, where: string): unknown {
   if (text.length > MOST_CONTAINERS) refuseCrowded(text);
+  const mend = (match: string): string => (match === "," ? "" : match.startsWith('"') ? match : `"${match}"`);
   try {
-    return JSON.parse(
-      /NaN|Infinity/.test(text)
-        ? text.replace(NOT_FINITE, (match) => (match.startsWith('"') ? match : `"${match}"`))
-        : text,
-    );
+    return JSON.parse(/NaN|Infinity|,\s*[\]}]/.test(text) ? text.replace(SLIPS, mend) : text);
   } catch {
     throw new InputError("invalid-json", `${where} is not valid JSON. ${CURE}`);
   }

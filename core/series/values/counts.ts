@@ -6,7 +6,7 @@ import { quote } from "../../base/names.ts";
 import { type Note, note, warning } from "../../base/notes.ts";
 import { dayFromIso } from "../calendar.ts";
 import { isSuppressed, markShownBy, parseNumber } from "../cells/numbers.ts";
-import { isMissing } from "../cells/text.ts";
+import { isMissing, plainForm } from "../cells/text.ts";
 import type { Field } from "../layout/fields.ts";
 import type { Layout } from "../layout/layout.ts";
 import { choose, plural } from "../refusals.ts";
@@ -51,7 +51,7 @@ function markByContext(
   layout: Layout,
   words: string,
 ): DecimalMark | undefined {
-  const [asDecimals, asThousands]: DecimalMark[] = example.includes(".")
+  const [asDecimals, asThousands]: DecimalMark[] = plainForm(example).includes(".")
     ? ["point", "comma"]
     : ["comma", "point"];
   const elsewhere = marksShown(layout.counts.flatMap(({ column }) => column.sample));

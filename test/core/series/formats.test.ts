@@ -46,6 +46,7 @@ test.each(
     "export details": `Report,Cases\nDate,2024-04-01\nRows,3\n\n${CSV}`,
     "comment lines": `# made 2024-04-01\n# by a script, nightly\n${CSV}`,
     "JSON under a comment": `// saved by hand\n${JSON.stringify(RECORDS, null, 1)}`,
+    "JSON with a last comma": JSON.stringify(RECORDS).replace("}]", ",},]"),
     "a row of units": `date,cases\nYYYY-MM-DD,(persons)\n${BODY}`,
     "HXL tags": `date,cases\n#date,#affected+infected\n${BODY}`,
     "a row of groups": `When,What\n${CSV}`,
