@@ -43,6 +43,9 @@ export function pageTests(rig) {
     await page.getByLabel("Standard deviation").fill("1.5");
     await page.getByRole("button", { name: "Use these" }).click();
     await page.getByText("With 2.6 days from one case to the next").waitFor();
+    const [, url] = (await page.locator("pre").last().textContent()).match(/'(http[^']+)'$/);
+    const answer = await fetch(url, { method: "POST", body: toCsv(risingWeeks()) });
+    expect((await answer.json()).rt.serialInterval).toMatchObject({ mean: 2.6, sd: 1.5 });
 
     for (const path of ["/", "/docs"]) {
       const policy = (await rig.worker.fetch(path)).headers.get("content-security-policy");
@@ -173,7 +176,7 @@ export function pageTests(rig) {
     await page.route("**/v1/calibrate", (route) =>
       steps.push(route.request()) === 4 ? fourth.resolve() : route.continue(),
     );
-    await page.getByRole("combobox", { name: "Method" }).selectOption("abc");
+    await page.getByRole("combobox", { name: "Method" }).selectOption("hill-climbing");
     await page.getByRole("button", { name: "Fit the model" }).click();
     await fourth.promise;
     await page.locator("#fit-progress .chart path.stroke-blue").waitFor({ state: "attached" });
@@ -197,15 +200,18 @@ export function pageTests(rig) {
 
   test("links to an API reference that lists every route and can try one", async () => {
     const page = await open("/#fit");
-    await page.getByRole("link", { name: "API", exact: true }).click();
-    const { paths } = await (await rig.worker.fetch("/openapi.json")).json();
-    await page.locator('[data-path="/v1/rt"]').click();
+    const [reference] = await Promise.all([
+      page.waitForResponse("**/openapi.json"),
+      page.getByRole("link", { name: "API", exact: true }).click(),
+    ]);
+    const { paths } = await reference.json();
+    await page.locator('[data-path="/v1/series"]').click();
     const listed = await page
       .locator("[data-path]")
       .evaluateAll((all) => all.map(({ dataset }) => dataset.path));
     expect(new Set(listed)).toEqual(new Set(Object.keys(paths)));
-    await page.getByRole("button", { name: "Try it out" }).click();
-    await page.getByRole("button", { name: "Execute" }).click();
+    await page.locator("button.try-out__btn").click();
+    await page.locator("button.execute").click();
     expect(await page.locator(".live-responses-table .response .response-col_status").textContent()).toBe(
       "200",
     );

@@ -11,8 +11,14 @@ const AXE = readFileSync(createRequire(import.meta.url).resolve("axe-core/axe.mi
 /** A hang guard, not a measure of speed. */
 const PATIENCE_MS = 90_000;
 
-/** With no graphics card, Chromium would otherwise imitate one in software. */
-const FLAGS = ["--disable-gpu", "--disable-software-rasterizer"];
+/** Each saves CPU: no imitated graphics card, no spare processes, and no optimising of short-lived scripts. */
+const FLAGS = [
+  "--disable-gpu",
+  "--disable-software-rasterizer",
+  "--in-process-gpu",
+  "--renderer-process-limit=1",
+  "--js-flags=--no-turbofan --no-maglev",
+];
 /** West of Greenwich, where a date that is taken for a moment slips by a day. */
 const READER = {
   locale: "en-GB",
@@ -21,7 +27,7 @@ const READER = {
   permissions: ["clipboard-read", "clipboard-write"],
 };
 
-export const DESKTOP = { viewport: { width: 1280, height: 720 }, colorScheme: "light" };
+export const DESKTOP = { viewport: { width: 1024, height: 600 }, colorScheme: "light" };
 export const PHONE = { viewport: { width: 320, height: 640 }, colorScheme: "dark" };
 export const HOSTILE_NAME = "<img src=x onerror=alert(1)>";
 

@@ -15,7 +15,7 @@ import { dateColumn, rangeColumns, writeReported } from "../../common/readings.t
 import { factList, HOME, headline, wording } from "../context.ts";
 import type { Dataset } from "../data/reading.ts";
 import { copyableCode, downloadButtons } from "../export.ts";
-import { curlCommand, embedCode } from "./snippets.ts";
+import { curlCommand, embedCode, type SnippetOptions } from "./snippets.ts";
 
 const TOO_LARGE: Note = {
   code: "body-too-large",
@@ -75,11 +75,11 @@ export function rtParts({ rt }: ForecastResult): Child[] {
 
 export function shareParts(
   { source, options }: Dataset,
-  horizon: number | undefined,
+  settings: SnippetOptions,
   result: ForecastResult,
   toCsv: () => Promise<string>,
 ): Child[] {
-  const all = { ...options, horizon };
+  const all = { ...options, ...settings };
   const hosting = source.address
     ? "Paste these two lines into any web page."
     : `Publish ${source.name} beside your page, then paste in these two lines. Anyone can then read the whole file, so it must hold nothing private.`;

@@ -2,12 +2,19 @@
 
 import type { SeriesOptions } from "../../../core/series/types.ts";
 
-export type SnippetOptions = SeriesOptions & { horizon?: number };
+export type SnippetOptions = SeriesOptions & {
+  horizon?: number;
+  serialInterval?: { mean: number; sd: number };
+};
+
+function toText(value: unknown): string {
+  return typeof value === "object" ? JSON.stringify(value) : String(value);
+}
 
 function given(options: SnippetOptions): [name: string, values: string[]][] {
   return Object.entries(options)
     .filter(([, value]) => value !== undefined)
-    .map(([name, value]) => [name, [value].flat().map(String)]);
+    .map(([name, value]) => [name, [value].flat().map(toText)]);
 }
 
 function attribute(name: string, value: string): string {
@@ -16,7 +23,8 @@ function attribute(name: string, value: string): string {
 }
 
 export function embedCode(home: string, address: string, options: SnippetOptions): string {
-  const attributes = given({ ...options }).map(([name, values]) =>
+  // The widget shows no Rt.
+  const attributes = given({ ...options, serialInterval: undefined }).map(([name, values]) =>
     attribute(name, values.length > 1 ? JSON.stringify(values) : values[0]),
   );
   return [

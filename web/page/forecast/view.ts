@@ -37,7 +37,8 @@ async function showForecast(
   fill(byId("forecast-result"), ...forecastParts(result, wording));
   fill(byId("read"), ...readParts(dataset, result));
   fill(byId("rt"), ...rtParts(result));
-  fill(byId("share"), ...shareParts(dataset, weeks === USUAL_WEEKS ? undefined : horizon, result, toCsv));
+  const settings = { horizon: weeks === USUAL_WEEKS ? undefined : horizon, serialInterval };
+  fill(byId("share"), ...shareParts(dataset, settings, result, toCsv));
   showPast(byId("past"), dataset.series, horizon, signal);
 }
 
