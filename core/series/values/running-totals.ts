@@ -88,8 +88,8 @@ function judge(values: readonly number[], clues: Clues): Verdict {
   const othersFall = others.some((other) => oftenFalls(other) && !keepsGains(other));
   // A level, such as beds in use, that has just passed its peak has lost little so far.
   const isPastPeak = shape.declines && values[values.length - 1] < values[values.length - 2];
-  if (isPlainlyRunning(shape))
-    return values.every(Number.isInteger) && !othersFall && !isPastPeak ? "running" : "doubtful";
+  const isInDoubt = othersFall || isPastPeak || shape.mayCompound || !values.every(Number.isInteger);
+  if (isPlainlyRunning(shape)) return isInDoubt ? "doubtful" : "running";
   const othersRun = others.some(isPlainlyRunning);
   if (othersRun !== othersFall) return othersRun ? "running" : "new";
   const verdict = judgeAlone(shape, clues);

@@ -1,6 +1,7 @@
 /** The features of a series that tell running totals from new counts. */
 
-import { log } from "../../math/elementary.ts";
+import { log, square } from "../../math/elementary.ts";
+import { mean } from "../../math/summary.ts";
 
 /** New counts that grow more slowly than this per step are noisy enough to fall now and then. */
 const SLOW_GROWTH = 0.1;
@@ -11,6 +12,8 @@ const LEAST_FOR_RATE = 20;
 const STEADY = 1.4;
 /** Per step. */
 const SLOWEST_OUTBREAK = 0.04;
+/** Counts that grow more slowly would have to be in the tens of thousands never to fall. */
+const SLOWEST_VISIBLE = 0.01;
 /** The variance that a sample of counts shows, as a multiple of Poisson's. A running total mostly has far less. */
 const COUNT_NOISE = { least: 0.25, most: 3 };
 
@@ -30,6 +33,8 @@ export interface Shape {
   quickens: boolean;
   /** Whether it grows at a steady rate, with the noise of counts. */
   compounds: boolean;
+  /** The same, if more slowly or more noisily than settles it. */
+  mayCompound: boolean;
   /** Steps of slow growth after the first easing. */
   slowSteps: number;
   /** Steps without change, and those of them that come after a rise of more than one. */
@@ -37,26 +42,29 @@ export interface Shape {
   pauses: number;
 }
 
-function compounds(all: readonly number[]): boolean {
+function growthOf(all: readonly number[]): Pick<Shape, "compounds" | "mayCompound"> {
   const values = all.slice(all.findLastIndex((value) => value < LEAST_FOR_RATE) + 1);
   const third = Math.floor((values.length - 1) / 3);
-  if (third < 2) return false;
+  if (third < 2) return { compounds: false, mayCompound: false };
   const logs = values.map(log);
   const at = (thirdsBack: number): number => logs[logs.length - 1 - thirdsBack * third];
   const rates = [0, 1, 2].map((back) => (at(back) - at(back + 1)) / third);
   // The second difference of the logarithms of Poisson counts has variance 6 / count.
-  const squares = values.slice(1, -1).map((value, index) => {
-    const bend = logs[index] - 2 * logs[index + 1] + logs[index + 2];
-    return (bend * bend * value) / 6;
-  });
-  const noise = squares.reduce((sum, square) => sum + square, 0) / squares.length;
-  const slowest = Math.min(...rates);
-  return (
-    slowest >= SLOWEST_OUTBREAK &&
-    Math.max(...rates) <= STEADY * slowest &&
-    noise >= COUNT_NOISE.least &&
-    noise <= COUNT_NOISE.most
+  const noise = mean(
+    values
+      .slice(1, -1)
+      .map((value, index) => (square(logs[index] - 2 * logs[index + 1] + logs[index + 2]) * value) / 6),
   );
+  const slowest = Math.min(...rates);
+  const isSteady = Math.max(...rates) <= STEADY * slowest && noise >= COUNT_NOISE.least;
+  // Noise in a count is undone by the next step, whereas a running total keeps it.
+  const usualRate = mean(rates);
+  const surprises = logs.slice(1).map((level, index) => level - logs[index] - usualRate);
+  const isUndone = mean(surprises.slice(1).map((surprise, index) => surprise * surprises[index])) < 0;
+  return {
+    compounds: isSteady && slowest >= SLOWEST_OUTBREAK && noise <= COUNT_NOISE.most,
+    mayCompound: isSteady && slowest >= SLOWEST_VISIBLE && isUndone,
+  };
 }
 
 export function shapeOf(all: readonly number[]): Shape {
@@ -82,7 +90,7 @@ export function shapeOf(all: readonly number[]): Shape {
     easings: count(eases),
     rebounds: count((change, index) => index > firstEasing && change > changes[index - 1] + 1),
     quickens: values[changes.length] - values[changes.length - half] > QUICKER * (values[half] - values[0]),
-    compounds: compounds(values),
+    ...growthOf(values),
     slowSteps: count(
       (change, index) => index >= firstEasing && change >= 0 && change <= SLOW_GROWTH * values[index],
     ),

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { openSeriesFile, readSeries } from "../../../core/series/read.ts";
+import { normals } from "../../support/calibration.ts";
 import { codesOf, dailyCsv, readValues, refusal, valuesOf } from "../../support/series.ts";
 
 describe("numbers", () => {
@@ -181,6 +182,18 @@ describe("running totals", () => {
     const result = await readSeries(dailyCsv(counts));
     expect([valuesOf(result), codesOf(result)]).toEqual([counts, ["never-falls"]]);
   });
+
+  test.each([0.03, 0.05, 0.08, 0.12])(
+    "new counts that grow by %f a day with little noise are not differenced",
+    async (growth) => {
+      const noise = normals(45);
+      const counts = noise.map((error, day) =>
+        Math.round(5000 * (1 + growth) ** day * Math.exp((growth / 3) * error)),
+      );
+      const outcome = await readValues(dailyCsv(counts)).catch(({ code }) => code);
+      expect([counts, "ambiguous-cumulative"]).toContainEqual(outcome);
+    },
+  );
 
   test("are known by a title, and under a place called New York", async () => {
     expect(await readValues(`Cumulative cases\n\n${dailyCsv([1, 3, 8])}`)).toEqual([1, 2, 5]);
