@@ -50,3 +50,12 @@ export function suggestName(name: string, candidates: readonly string[]): string
   const nearest = nearestName(name, candidates);
   return nearest === undefined ? "" : `Did you mean ${quote(nearest)}?`;
 }
+
+/** The nearest valid name if `name` looks like a misspelling of it, and otherwise all of them. */
+export function suggestOrList(name: string, candidates: readonly string[]): string {
+  const nearest = nearestName(name, candidates);
+  if (nearest === undefined) return "";
+  const edits = editDistance(name.slice(0, LONGEST_QUOTE).toLowerCase(), nearest.toLowerCase());
+  if (2 * edits <= Math.max(name.length, nearest.length)) return suggestName(name, candidates);
+  return `It takes ${[...new Set(candidates)].join(", ")}.`;
+}

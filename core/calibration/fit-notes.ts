@@ -122,7 +122,7 @@ function populationNotes({ input }: Setup, { model, space }: Objective): Note[] 
   if (typeof input.model !== "string" || !assumed || space.names.includes(assumed.name)) return [];
   if ((input.population ?? input.parameters?.[assumed.name]) !== undefined) return [];
   const message = `No population was given, so it is the model's default of ${formatNumber(assumed.value)}, and the estimates depend on it. Set population.`;
-  return [warning("default-population", message)];
+  return [warning("population-assumed", message)];
 }
 
 export function fitNotes(setup: Setup, objective: Objective, outcome: Outcome): Note[] {

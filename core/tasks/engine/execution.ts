@@ -78,7 +78,12 @@ export class Execution {
   /** Does about `work` units of work, and says whether the run is finished. */
   advance(work: number): boolean {
     const budget = new Budget(work);
-    const finished = this.guarded(() => this.computation.step(this.state, budget));
+    const finished = this.guarded(() => {
+      const isDone = this.computation.step(this.state, budget);
+      if (this.resumed && !isDone && work > 0 && !(budget.spent > 0))
+        throw new RangeError("A step did no work, so the run would never end.");
+      return isDone;
+    });
     this.work += budget.spent;
     return finished;
   }

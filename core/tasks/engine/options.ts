@@ -2,7 +2,7 @@
 
 import * as z from "zod";
 import { InputError } from "../../base/errors.ts";
-import { quote, suggestName } from "../../base/names.ts";
+import { quote, suggestOrList } from "../../base/names.ts";
 import { seriesOptionsSchema } from "../schemas.ts";
 import type { Fields, Task } from "./contract.ts";
 
@@ -88,7 +88,7 @@ export function parseOptions(task: Task, options: Iterable<readonly [name: strin
   const textsByName = new Map<string, string[]>();
   for (const [name, text] of options) {
     if (!Object.hasOwn(schemas, name)) {
-      const message = `${task.name} has no option ${quote(name)}. ${suggestName(name, Object.keys(schemas))}`;
+      const message = `${task.name} has no option ${quote(name)}. ${suggestOrList(name, Object.keys(schemas))}`;
       throw new InputError("unknown-option", message, { field: name });
     }
     textsByName.set(name, [...(textsByName.get(name) ?? []), text]);

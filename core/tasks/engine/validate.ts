@@ -2,7 +2,7 @@
 
 import * as z from "zod";
 import { InputError } from "../../base/errors.ts";
-import { listNames, quote, suggestName } from "../../base/names.ts";
+import { listNames, quote, suggestName, suggestOrList } from "../../base/names.ts";
 
 type Issue = z.core.$ZodIssue;
 type Path = readonly PropertyKey[];
@@ -89,7 +89,7 @@ function describeChoice(value: unknown, allowed: readonly unknown[]): string {
 function describeIssue(issue: Issue, value: unknown, allowedKeys: () => string[]): string {
   switch (issue.code) {
     case "unrecognized_keys":
-      return `has no field ${quote(issue.keys[0])}. ${suggestName(issue.keys[0], allowedKeys())}`.trim();
+      return `has no field ${quote(issue.keys[0])}. ${suggestOrList(issue.keys[0], allowedKeys())}`.trim();
     case "invalid_type": {
       const expected = TYPE_WORDS[issue.expected] ?? issue.expected;
       return value === undefined

@@ -27,7 +27,7 @@ export function setupNotes({ model, request, times, drawCount }: Simulation): No
     const meaning = assumed.value === 1 ? "so the results are shares of it" : "the model's default";
     notes.push(
       note(
-        "default-population",
+        "population-assumed",
         `The population is ${formatNumber(assumed.value)}, ${meaning}. Set population to change it.`,
       ),
     );

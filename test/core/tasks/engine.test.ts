@@ -11,6 +11,7 @@ import { drive } from "../../../core/tasks/engine/drive.ts";
 import { Execution } from "../../../core/tasks/engine/execution.ts";
 import { openExecution } from "../../../core/tasks/engine/open.ts";
 import { parseOptions } from "../../../core/tasks/engine/options.ts";
+import { findTask } from "../../../core/tasks/registry.ts";
 
 const reciprocals = defineTask({
   name: "reciprocals",
@@ -153,4 +154,11 @@ test("text in CSV is never a formula, and numbers stay numbers", () => {
       ],
     ),
   ).toBe('place,value\n"\'=HYPERLINK(""x"")",-3\n"Korea, South",\n');
+});
+
+test("a field that resembles none gets the list of fields, not a far-fetched guess", async () => {
+  const input = { model: "sir", data: {}, series: [] };
+  expect(() => Execution.start(findTask("calibrate"), input)).toThrow(
+    /no field "series". It takes model, .*data/,
+  );
 });

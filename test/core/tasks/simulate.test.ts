@@ -150,7 +150,7 @@ test("a long run with everything on gives the same bits through checkpoints", as
 });
 
 test.each([
-  ["default-population", { model: "sir" }],
+  ["population-assumed", { model: "sir" }],
   ["negative-state", { model: INFLOW, parameters: { p: -1 } }],
   ["spline-end", { model: INFLOW, curves: { p: "spline" } }],
   ["late-start", { model: INFLOW, startTime: 2.5 }],
