@@ -11,13 +11,15 @@ const AXE = readFileSync(createRequire(import.meta.url).resolve("axe-core/axe.mi
 /** A hang guard, not a measure of speed. */
 const PATIENCE_MS = 90_000;
 
-/** Each saves CPU: no imitated graphics card, no spare processes, and no optimising of short-lived scripts. */
 const FLAGS = [
+  "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+  // The rest save CPU: no imitated graphics card, no optimising of short-lived scripts, no unseen address bar.
   "--disable-gpu",
   "--disable-software-rasterizer",
   "--in-process-gpu",
-  "--renderer-process-limit=1",
   "--js-flags=--no-turbofan --no-maglev",
+  // This replaces Playwright's own list, so it repeats the background services of that.
+  "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,AimEnabled,LensOverlay,MediaRouter,NetworkTimeServiceQuerying,OptimizationHints,PaintHolding,PreconnectToSearch",
 ];
 /** West of Greenwich, where a date that is taken for a moment slips by a day. */
 const READER = {
@@ -106,13 +108,20 @@ export function describeInBrowser(name, body) {
   });
 }
 
+/** Runs in the page: axe's usual rules, but for those that can find nothing serious. */
+function seriousViolations() {
+  const lesser = axe._audit.rules.filter(({ impact }) => impact === "minor" || impact === "moderate");
+  const rules = Object.fromEntries(lesser.map(({ id }) => [id, { enabled: false }]));
+  return axe
+    .run({ rules, resultTypes: ["violations"], preload: false })
+    .then(({ violations }) =>
+      violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html.slice(0, 160)}`)),
+    );
+}
+
 export async function expectAccessible(page) {
   await page.evaluate(AXE);
-  const { violations } = await page.evaluate(() => axe.run({ resultTypes: ["violations"], preload: false }));
-  const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
-  expect(serious.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html.slice(0, 160)}`))).toEqual(
-    [],
-  );
+  expect(await page.evaluate(seriousViolations)).toEqual([]);
 }
 
 export async function expectNoSidewaysScroll(page) {
