@@ -3,7 +3,7 @@
  * values. A round may be spread over several steps; the method never knows, so its bits cannot change.
  */
 
-import type { Budget, Computation, Progress } from "../steps/computation.ts";
+import { type Budget, type Computation, checkCounts, type Progress } from "../steps/computation.ts";
 import type { BatchFunction, Outcome, Problem, Trace } from "./problem.ts";
 import { extendTrace } from "./trace.ts";
 
@@ -20,6 +20,8 @@ export interface Standing {
   point: number[];
   objective: number;
   iterations: number;
+  /** The next member, in a method whose iterations take several rounds. */
+  cursor?: number;
   /** `stopped` is an end without convergence. */
   status: "running" | "converged" | "stopped";
 }
@@ -115,6 +117,8 @@ export function runSearch<State extends Standing, Asked extends Round = Round>(
 ): Computation<Outcome> {
   /** Evaluates what the budget allows of the next round, and tells the method once all of it is done. */
   function advance(loop: LoopState<State>, budget: Budget): void {
+    const { iterations, cursor = 0 } = loop.search;
+    checkCounts(iterations, cursor);
     const round = search.ask(loop.search);
     const { batch, count, points } = round;
     // Only a forged state asks for less, and its work would count as NaN, which never ends a step.

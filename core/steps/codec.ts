@@ -21,7 +21,21 @@ export function encodeData(data: unknown): Uint8Array {
   return encode(data, { extensionCodec, ignoreUndefined: true, forceIntegerToFloat: true });
 }
 
+/** A model may have a parameter named `length`, so an ordinary value of one must pass. */
+const LARGEST_LENGTH_FIELD = 100_000;
+
+/** In place of an array, an object with a `length` would size loops and allocations at no cost in bytes. */
+function refuseFalseArrays(data: unknown): void {
+  if (typeof data !== "object" || data === null || ArrayBuffer.isView(data)) return;
+  const isArray = Array.isArray(data);
+  if (!isArray && "length" in data && Math.abs(Number(data.length)) > LARGEST_LENGTH_FIELD)
+    throw new RangeError("An object poses as a long array.");
+  for (const part of isArray ? data : Object.values(data)) refuseFalseArrays(part);
+}
+
 export function decodeData(bytes: Uint8Array): unknown {
   const most = bytes.length;
-  return decode(bytes, { extensionCodec, maxArrayLength: most, maxMapLength: most });
+  const data = decode(bytes, { extensionCodec, maxArrayLength: most, maxMapLength: most });
+  refuseFalseArrays(data);
+  return data;
 }

@@ -64,6 +64,12 @@ export interface Computation<Result, State = unknown> {
   pendingParts?(state: State): PendingParts | undefined;
 }
 
+/** A counter in a forged state could lie so far below its end, or be so unlike a number, that it never gets there. */
+export function checkCounts(...counts: number[]): void {
+  if (!counts.every((count) => Number.isSafeInteger(count) && count >= 0))
+    throw new RangeError("A counter in the state is not a count.");
+}
+
 /** Runs a computation to its end in one go. */
 export function complete<Result>(computation: Computation<Result>): Result {
   const state = computation.start();

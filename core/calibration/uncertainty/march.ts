@@ -73,7 +73,7 @@ export function march<Seen>(
   function advance(state: MarchState<Seen>): number {
     const from = state.position;
     const block = times.subarray(from, blockEnd(from));
-    const initial = state.states && { time: times[from - 1], states: new Float64Array(state.states) };
+    const initial = state.states && { time: times[from - 1], states: new Float64Array(state.states.slice()) };
     let { values, work } = solver.solve({ count: rows, parameters, times: block, initial });
     const stride = quantities.length * block.length;
     const [output, steps] = [new Float64Array(rows), new Float64Array(rows)];

@@ -127,7 +127,7 @@ export function leastSquares(problem: Problem, settings: SettingsOf<"least-squar
     const best = lowestLoss(losses);
     const gain = state.objective - losses[best];
     if (!(gain > 0)) {
-      state.damping *= RETREAT;
+      state.damping = Math.max(state.damping, LEAST_DAMPING) * RETREAT;
       if (!(state.damping < MOST_DAMPING)) state.status = "converged";
       return;
     }

@@ -187,6 +187,8 @@ export function tmcmc(problem: Problem, settings: SettingsOf<"tmcmc">): Computat
 
   function beginStage(state: State, budget: Budget): void {
     const weights = new Float64Array(particles);
+    if (!(state.power >= 0 && state.power <= 1))
+      throw new RangeError("Only a forged power lies outside 0 to 1.");
     const rise = nextRise(state.logLikelihoods, 1 - state.power, settings.effectiveShare, weights);
     state.logEvidence += weigh(state.logLikelihoods, rise, weights);
     state.power = rise === 1 - state.power ? 1 : state.power + rise;
