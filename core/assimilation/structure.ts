@@ -3,12 +3,12 @@
  * states hold the infected, and which parameters set transmission and the ratios between series.
  */
 
+import type { ObservedSeries } from "../calibration/types.ts";
 import { log } from "../math/elementary.ts";
 import { maximum, sum } from "../math/summary.ts";
 import type { Model } from "../models/types.ts";
 import { createSolver, failureError, stateQuantities } from "../solver/index.ts";
 import { Failure } from "../solver/types.ts";
-import type { Timeline } from "./timeline.ts";
 
 /** Plain data; states and parameters are given by their indices. */
 export interface Structure {
@@ -48,13 +48,26 @@ const LEAST_ELASTICITY = 0.05;
 const USUAL_ADVANTAGE = 1.25;
 
 /** The row itself, then one row for each entry with that entry changed. */
-function withEachChanged(row: Float64Array, change: (value: number) => number): Float64Array {
+export function withEachChanged(row: Float64Array, change: (value: number) => number): Float64Array {
   const rows = new Float64Array(row.length * (row.length + 1));
   for (let member = 0; member <= row.length; member++) {
     rows.set(row, member * row.length);
     if (member > 0) rows[member * (row.length + 1) - 1] = change(row[member - 1]);
   }
   return rows;
+}
+
+/**
+ * The states that people leave for another, with zero for the rest. Where those are all small, infection is
+ * written as one flow out and another in, so any way out counts.
+ */
+function findSources({ declaration, states }: Model, start: Float64Array): Float64Array {
+  const [moving, leaving] = [true, false].map((needsTarget) =>
+    start.map((value, state) =>
+      declaration.flows.some(({ from, to }) => from === states[state] && (to || !needsTarget)) ? value : 0,
+    ),
+  );
+  return maximum(moving) < maximum(leaving) / 2 ? leaving : moving;
 }
 
 /** The susceptible leave quickly too when many are infected, so a large state counts only if it stands alone. */
@@ -103,7 +116,13 @@ export function structureWork(model: Model): number {
   return 500 + members * createSolver(model, stateQuantities(model)).workEach(PROBE_DAYS, 1);
 }
 
-export function findStructure(model: Model, { series, origin }: Timeline): Structure {
+/** What is observed, and when the model starts. */
+interface Observed {
+  series: Pick<ObservedSeries, "name" | "isFlow" | "spacing">[];
+  origin: number;
+}
+
+export function findStructure(model: Model, { series, origin }: Observed): Structure {
   const solver = createSolver(model, [
     ...stateQuantities(model),
     ...series.map(({ name }) => ({ output: name })),
@@ -116,9 +135,7 @@ export function findStructure(model: Model, { series, origin }: Timeline): Struc
   if (starts.failures[0] !== Failure.none) throw failureError(starts.failures[0]);
   const start = starts.values.slice(0, stateCount);
 
-  const isLeft = (name: string): boolean =>
-    model.declaration.flows.some(({ from, to }) => from === name && to);
-  const sources = start.map((value, state) => (isLeft(model.states[state]) ? value : 0));
+  const sources = findSources(model, start);
   const size = maximum(sources) || maximum(start) || 1;
   const infected = findInfected(model, start, origin, size);
   const reservoir = sources.findIndex((value, state) => value === size && !infected.includes(state));

@@ -1,5 +1,7 @@
 /** What an onset fit assumed, and the signs that an exponential does not describe its window. */
 
+import { type OnsetStart, retracedShare } from "../../assimilation/onset-start.ts";
+import { quote } from "../../base/names.ts";
 import { type Note, note, warning } from "../../base/notes.ts";
 import { formatNumber } from "../../base/tables.ts";
 import { maximum } from "../../math/summary.ts";
@@ -24,16 +26,12 @@ export function offsetNotes(held: Onset, freed: Onset | undefined): Note[] {
 
 export function onsetNotes(
   input: OnsetInput,
-  model: Model,
   { from, to, points, startDate }: Omit<OnsetResult, "notes">,
 ): Note[] {
   const observed = points.filter((point) => point.observed !== null);
   const total = observed.at(-1)?.observed ?? 0;
   const worst = maximum(observed.map((point) => Math.abs((point.observed ?? 0) - point.fitted))) / total;
   const firstCase = observed.find((point) => (point.observed ?? 0) > 0)?.date ?? from;
-  const received: string[] = Object.values(model.declaration.onset ?? {});
-  const shaping = model.parameters.filter(({ name }) => !received.includes(name));
-  const assumed = shaping.map(({ name, value }) => `${name} = ${formatNumber(value)}`).join(", ");
   const gaps = points.length - observed.length;
   return [
     input.days === undefined &&
@@ -58,10 +56,37 @@ export function onsetNotes(
         "start-after-first-case",
         `The fitted start, ${startDate}, is after the first case on ${firstCase}. It marks when steady growth began, and the earlier cases are not explained.`,
       ),
-    assumed !== "" &&
+  ].filter((each) => each !== false);
+}
+
+export function startNotes({ name, parameters }: Model, { values, derived, inferred }: OnsetStart): Note[] {
+  const listed = (isDerived: boolean): string =>
+    parameters
+      .flatMap(({ name }, index) =>
+        derived.includes(index) === isDerived ? [`${name} = ${formatNumber(values[index])}`] : [],
+      )
+      .join(", ");
+  const rest = inferred?.needsState
+    ? " No parameters give this state, so pass initialState to simulate as well."
+    : "";
+  return [
+    inferred !== undefined &&
+      note(
+        "initial-from-onset",
+        `The counts were taken for the output ${quote(inferred.output)}, and ${name} follows their growth with ${listed(true)}.${rest}`,
+      ),
+    derived.length < parameters.length &&
       note(
         "parameters-held",
-        `The initial state of ${model.name} assumes ${assumed}, which the counts cannot tell. Set them in parameters and population.`,
+        `The initial state of ${name} assumes ${listed(false)}, which the counts cannot tell. Set them in parameters and population.`,
       ),
   ].filter((each) => each !== false);
+}
+
+/** Linearising leaves out whatever changes within the window: a curve, or the number of susceptible. */
+export function departureNotes(model: Model, start: OnsetStart, onset: Onset, endTime: number): Note[] {
+  const share = start.inferred ? retracedShare(model, start, start.inferred.output, onset, endTime) : 1;
+  if (!(Math.abs(share - 1) > TOLERATED_ERROR)) return [];
+  const message = `From this start ${model.name} gives ${Math.round(100 * share)}% of the fitted total, because its rates or its susceptible change within the window. Check population, shorten days, or use calibrate.`;
+  return [warning("model-departs", message)];
 }

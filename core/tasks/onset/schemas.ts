@@ -21,7 +21,7 @@ export const onsetInput = z.strictObject({
     .describe("What is subtracted from the exponential, or fit to estimate it."),
   model: modelFields.model
     .default("siru")
-    .describe("The model whose initial state follows: siru, or a declaration with onset."),
+    .describe("The model whose initial state follows: a built-in name or a declaration."),
   parameters: modelFields.parameters,
   population: modelFields.population,
 });

@@ -1,34 +1,35 @@
+import { startFromOnset, startWork } from "../../assimilation/onset-start.ts";
 import { byName } from "../../calibration/fit.ts";
-import { onsetParameters, onsetReceivers } from "../../calibration/initial/onset.ts";
 import { runningTotals } from "../../calibration/observations.ts";
 import { exp } from "../../math/elementary.ts";
 import { normalQuantile } from "../../math/special.ts";
 import { fitOnset, growthRateError, onsetWindow, onsetWork, tryOnset } from "../../methods/onset.ts";
 import { resolveModel } from "../../models/index.ts";
+import type { Model } from "../../models/types.ts";
 import { dayFromIso, daysPerStep, isoFromDay } from "../../series/calendar.ts";
 import { dayAt, toRegular } from "../../series/regular.ts";
 import type { RegularSeries } from "../../series/types.ts";
-import { initialState } from "../../solver/index.ts";
 import { once } from "../../steps/combinators.ts";
 import { defineTask } from "../engine/contract.ts";
 import { readSeriesFields } from "../series/file.ts";
-import { offsetNotes, onsetNotes } from "./notes.ts";
+import { departureNotes, offsetNotes, onsetNotes, startNotes } from "./notes.ts";
 import { type OnsetInput, type OnsetResult, onsetInput, onsetOutput } from "./schemas.ts";
 import { onsetViews } from "./views.ts";
 
 const EXAMPLE_DAYS = [2, 1, 2, 4, 3, 5, 7, 6, 11, 12, 14, 21, 22, 30, 37, 43];
-const MODEL_WORK = 300;
 
-function describeOnset(input: OnsetInput, regular: RegularSeries, totals: Float64Array): OnsetResult {
+function describeOnset(
+  input: OnsetInput,
+  model: Model,
+  regular: RegularSeries,
+  totals: Float64Array,
+): OnsetResult {
   const times = totals.map((_, index) => index * daysPerStep(regular.step));
   const onset = fitOnset(times, totals, input.offset);
   const { amplitude, growthRate, offset, startTime, objective } = onset;
   const margin = normalQuantile(0.975) * growthRateError(times, totals, onset, input.offset === "fit");
 
-  const context = { startDay: regular.firstDay };
-  const handed = onsetParameters(resolveModel(input, context), onset, "model");
-  const model = resolveModel({ ...input, parameters: { ...input.parameters, ...handed } }, context);
-  const initial = initialState(model);
+  const start = startFromOnset(model, onset);
   const points = Array.from(totals, (total, index) => ({
     date: isoFromDay(dayAt(regular, index)),
     observed: Number.isNaN(total) ? null : total,
@@ -51,13 +52,21 @@ function describeOnset(input: OnsetInput, regular: RegularSeries, totals: Float6
     model: model.name,
     parameters: byName(
       model.parameters.map(({ name }) => name),
-      model.values,
+      start.values,
     ),
-    initialTime: initial.time,
-    initialState: byName(model.states, initial.states),
+    initialTime: start.time,
+    initialState: byName(model.states, start.states),
   };
   const freed = input.offset === "fit" ? onset : tryOnset(times, totals, "fit");
-  return { ...result, notes: [...offsetNotes(onset, freed), ...onsetNotes(input, model, result)] };
+  return {
+    ...result,
+    notes: [
+      ...offsetNotes(onset, freed),
+      ...onsetNotes(input, result),
+      ...startNotes(model, start),
+      ...departureNotes(model, start, onset, times[times.length - 1]),
+    ],
+  };
 }
 
 export const onsetTask = defineTask({
@@ -72,15 +81,15 @@ export const onsetTask = defineTask({
   readFile: readSeriesFields,
   plan(input) {
     const regular = toRegular(input.series, input.step);
-    onsetReceivers(resolveModel(input, { startDay: regular.firstDay }), "model");
+    const model = resolveModel(input, { startDay: regular.firstDay });
     const spacing = daysPerStep(regular.step);
     const all = runningTotals(regular.values);
     const totals = all.subarray(
       0,
       input.days === undefined ? onsetWindow(all, spacing) : Math.floor(input.days / spacing) + 1,
     );
-    return once("onset", MODEL_WORK + 2 * onsetWork(totals.length), () =>
-      describeOnset(input, regular, totals),
+    return once("onset", startWork(model) + 2 * onsetWork(totals.length), () =>
+      describeOnset(input, model, regular, totals),
     );
   },
   views: onsetViews,

@@ -58,3 +58,41 @@ test.each([
 ])("refuses counts that are %s", async (_, counts) => {
   await expect(runTask(onsetTask, { series: pointsOf(counts) })).rejects.toThrow(/No rising exponential/);
 });
+
+test("seir's start is its growing mode, in closed form", async () => {
+  const { parameters } = await runTask(onsetTask, {
+    series: exponential(20),
+    model: "seir",
+    population: 1e9,
+  });
+  const { sigma, gamma } = parameters;
+  expectClose(parameters.beta, ((0.2 + sigma) * (0.2 + gamma)) / sigma, 1e-6);
+  expectClose(parameters.E0, (5 * 0.2) / sigma, 1e-5);
+  expectClose(parameters.I0, (5 * 0.2) / (0.2 + gamma), 1e-5);
+});
+
+const declared = {
+  parameters: { R0: 1.2, period: 5 },
+  states: { S: 1e9, I: 1, R: 0 },
+  define: { infection: "R0 / period * S * I / (S + I + R)" },
+  flows: [
+    { from: "S", to: "I", rate: "infection" },
+    { from: "I", to: "R", rate: "I / period" },
+  ],
+  outputs: { cases: { flow: "infection" } },
+};
+
+test.each(["sir", "seit", "seir-ahd", "seiaqr", declared])("%o retraces the onset", async (model) => {
+  const series = exponential(20);
+  const population = model === declared ? undefined : 1e9;
+  const onset = await runTask(onsetTask, { series, model, population });
+  const { parameters, initialState } = onset;
+  const { outputs } = await run("simulate", { model, parameters, initialState, days: 19 });
+  expectClose(outputs.cases[19], series[19].value, 1e-3);
+  expect(noteCodes(onset)).not.toContain("model-departs");
+});
+
+test("warns when the susceptible run out within the window", async () => {
+  const onset = await runTask(onsetTask, { series: exponential(20), model: "sir", population: 300 });
+  expect(noteCodes(onset)).toContain("model-departs");
+});

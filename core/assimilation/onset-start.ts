@@ -1,0 +1,207 @@
+/**
+ * The start from which a model retraces an exponential onset. A declaration may say how; otherwise the model is
+ * linearised without infection, and given the transmission and the infected states that grow at the fitted rate.
+ */
+
+import { Matrix, solve } from "ml-matrix";
+import { InputError } from "../base/errors.ts";
+import { quote } from "../base/names.ts";
+import { onsetParameters } from "../calibration/initial/onset.ts";
+import { exp } from "../math/elementary.ts";
+import { sum } from "../math/summary.ts";
+import type { Onset } from "../methods/onset.ts";
+import { parameterIndex } from "../models/index.ts";
+import type { Expression } from "../models/schema.ts";
+import type { Model } from "../models/types.ts";
+import { createSolver, initialState } from "../solver/index.ts";
+import { findStructure, type Structure, structureWork, withEachChanged } from "./structure.ts";
+
+export interface OnsetStart {
+  /** The model's parameters, and the indices of those that follow from the onset. */
+  values: Float64Array;
+  derived: number[];
+  time: number;
+  states: Float64Array;
+  /** Where the declaration has no `onset`: the output matched, and whether `values` alone fall short of `states`. */
+  inferred?: { output: string; needsState: boolean };
+}
+
+type Moment = Pick<OnsetStart, "time" | "states">;
+
+const DECLARED_WORK = 300;
+/** So small a share of the people that the rates are linear in it. */
+const TRACE = 1e-8;
+const MOST_ROUNDS = 50;
+const SETTLED = 1e-6;
+
+export function startWork(model: Model): number {
+  return model.declaration.onset ? DECLARED_WORK : 2 * structureWork(model);
+}
+
+function refusal({ name }: Model, fault: string): InputError {
+  const message = `No start of ${quote(name)} follows from an onset, because ${fault}. Add onset to its declaration, or choose another model.`;
+  return new InputError("no-onset", message, { field: "model", status: 422 });
+}
+
+function withValue(values: Float64Array, index: number, value: number): Float64Array {
+  return values.map((each, at) => (at === index ? value : each));
+}
+
+/** The states with these numbers infected; the susceptible make up the difference. */
+function withInfected(
+  states: Float64Array,
+  { infected, reservoir }: Structure,
+  numbers: number[],
+): Float64Array {
+  const changed = states.slice();
+  for (const [at, state] of infected.entries()) {
+    changed[state] = numbers[at];
+    if (reservoir !== undefined) changed[reservoir] += states[state] - numbers[at];
+  }
+  return changed;
+}
+
+/** How much each rate (a row) rises for one person in each infected state (a column). */
+function slopes(
+  model: Model,
+  rates: Expression[],
+  parameters: Float64Array,
+  { time, states }: Moment,
+  infected: number[],
+): Matrix {
+  const trace = TRACE * (sum(states) || 1);
+  const { values } = createSolver(
+    model,
+    rates.map((level) => ({ level })),
+  ).solve({
+    count: states.length + 1,
+    parameters,
+    times: [time],
+    initial: { time, states: withEachChanged(states, (value) => value + trace) },
+  });
+  return new Matrix(
+    rates.map((_, rate) =>
+      infected.map((state) => (values[(state + 1) * rates.length + rate] - values[rate]) / trace),
+    ),
+  );
+}
+
+/**
+ * The transmission b, and the shares x of the infected, with r x = (A + b F) x. As for a next-generation matrix,
+ * 1 / b is the leading eigenvalue of (r - A)⁻¹ F. F is taken afresh in each round, in case b is not a mere factor.
+ */
+function growingMode(
+  model: Model,
+  { infected, transmission: [index] }: Structure,
+  uninfected: Moment,
+  growthRate: number,
+): { values: Float64Array; shares: Matrix } {
+  const { flows } = model.declaration;
+  const rates = flows.map(({ rate }) => rate);
+  const signs = new Matrix(
+    infected.map((state) =>
+      flows.map(({ from, to }) => Number(to === model.states[state]) - Number(from === model.states[state])),
+    ),
+  );
+  const jacobian = (value: number): Matrix =>
+    signs.mmul(slopes(model, rates, withValue(model.values, index, value), uninfected, infected));
+  let transmission = model.values[index];
+  let shares = Matrix.ones(infected.length, 1).div(infected.length);
+  for (let round = 0; round < MOST_ROUNDS; round++) {
+    const present = jacobian(transmission);
+    const infections = jacobian(1.01 * transmission)
+      .sub(present)
+      .mul(100);
+    const leaving = Matrix.eye(infected.length).mul(growthRate).sub(present).add(infections);
+    const next = solve(leaving, infections.mmul(shares), true);
+    const gain = next.sum();
+    if (!(gain > 0 && gain < Infinity)) break;
+    const isSettled = Matrix.sub(next, shares).abs().sum() < SETTLED;
+    transmission /= gain;
+    shares = next.div(gain);
+    if (isSettled) return { values: withValue(model.values, index, transmission), shares };
+  }
+  throw refusal(model, `no value of ${quote(model.parameters[index].name)} makes it grow so fast`);
+}
+
+/** Gives each infected state its number through a parameter that sets it, where there is one. Returns those used. */
+function seed(
+  model: Model,
+  { infected, seeding }: Structure,
+  values: Float64Array,
+  wanted: Float64Array,
+): number[] {
+  const unset = new Set(infected);
+  const used: number[] = [];
+  for (const index of seeding) {
+    const [none, one] = [0, 1].map((value) => initialState(model, withValue(values, index, value)).states);
+    const state = [...unset].find((each) => one[each] > none[each]);
+    // One that also adds to the uninfected is a size of the population.
+    if (state === undefined || one.some((value, at) => value > none[at] && !infected.includes(at))) continue;
+    values[index] = (wanted[state] - none[state]) / (one[state] - none[state]);
+    unset.delete(state);
+    used.push(index);
+  }
+  return used;
+}
+
+function inferStart(model: Model, { amplitude, growthRate }: Onset): OnsetStart {
+  const counts = Object.entries(model.declaration.outputs ?? {}).flatMap(([name, output]) =>
+    "flow" in output && output.flow !== undefined ? [{ name, rate: output.flow }] : [],
+  );
+  const counted = counts.find(({ name }) => name === "cases") ?? counts[0];
+  if (!counted) throw refusal(model, "it has no output of new counts");
+  const { time, states: declared } = initialState(model);
+  const structure = findStructure(model, { series: [], origin: time });
+  const { infected, transmission } = structure;
+  if (infected.length === 0 || transmission.length === 0)
+    throw refusal(model, "none of its parameters sets its growth");
+
+  const uninfected = {
+    time,
+    states: withInfected(
+      declared,
+      structure,
+      infected.map(() => 0),
+    ),
+  };
+  const { values, shares } = growingMode(model, structure, uninfected, growthRate);
+  const countsEach = slopes(model, [counted.rate], values, uninfected, infected).mmul(shares).get(0, 0);
+  if (!(countsEach > 0))
+    throw refusal(model, `its output ${quote(counted.name)} does not rise with the infected`);
+  const people = (amplitude * growthRate * exp(growthRate * time)) / countsEach;
+  const states = withInfected(declared, structure, shares.mul(people).to1DArray());
+  if (structure.reservoir !== undefined && !(states[structure.reservoir] > 0)) {
+    const message = `The counts imply more infected people than ${quote(model.name)} holds. Give its population.`;
+    throw new InputError("invalid-input", message, { field: "population" });
+  }
+  const derived = [transmission[0], ...seed(model, structure, values, states)];
+  const seeded = initialState(model, values).states;
+  const needsState = infected.some((state) => Math.abs(seeded[state] - states[state]) > SETTLED * people);
+  return { values, derived, time, states, inferred: { output: counted.name, needsState } };
+}
+
+/** The counts that the model gives from its start up to `endTime`, as a share of the exponential's. */
+export function retracedShare(
+  model: Model,
+  start: OnsetStart,
+  output: string,
+  onset: Onset,
+  endTime: number,
+): number {
+  const { values: parameters, time, states } = start;
+  const solver = createSolver(model, [{ output }]);
+  const [counts] = solver.solve({ count: 1, parameters, times: [endTime], initial: { time, states } }).values;
+  return counts / (onset.amplitude * (exp(onset.growthRate * endTime) - exp(onset.growthRate * time)));
+}
+
+export function startFromOnset(model: Model, onset: Onset): OnsetStart {
+  if (!model.declaration.onset) return inferStart(model, onset);
+  const values = model.values.slice();
+  const derived = Object.entries(onsetParameters(model, onset, "model")).map(([name, value]) => {
+    const index = parameterIndex(model, name, "model");
+    values[index] = value;
+    return index;
+  });
+  return { values, derived, ...initialState(model, values) };
+}
