@@ -62,6 +62,14 @@ function stabilise(count: number, size: number): number {
   return 2 * Math.sqrt(size) * log(Math.sqrt(share) + Math.sqrt(share + 1));
 }
 
+/**
+ * Counts are skewed, so a typical one lies below their mean: by about a quarter of their squared noise, and by a
+ * quarter of a count for Poisson noise. A filter that centred errors on the mean would run low by as much.
+ */
+function typicalCount(mean: number, size: number): number {
+  return (mean * (1 - 1 / (4 * mean + 2))) / (1 + 1 / (4 * size));
+}
+
 /** A zero on a weekday without reports says nothing, and has no judge. */
 export function judgeOf(occasion: Occasion, observed: number): Judge | undefined {
   const { settings, person } = occasion;
@@ -76,7 +84,8 @@ export function judgeOf(occasion: Occasion, observed: number): Judge | undefined
   if (observed === 0 && scale * person < SILENT_WEEKDAY) return undefined;
   const count = observed / person;
   const target = stabilise(count, size);
-  const residual = (value: number): number => target - stabilise(Math.max(value * scale, 0), size);
+  const residual = (value: number): number =>
+    target - stabilise(typicalCount(Math.max(value * scale, 0), size), size);
   if (settings.name === "robust") {
     return {
       residual,

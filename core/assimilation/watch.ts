@@ -26,8 +26,11 @@ export interface Moments {
 }
 
 /** What a mean keeps of its past at each observation, daily and weekly. */
-const DAILY_MEMORY = 0.7;
+const DAILY_MEMORY = 0.85;
 const WEEKLY_MEMORY = 0.5;
+/** One over the sd that chance gives the daily mean, so that weeks of small errors to one side are noticed. */
+const DAILY_ALERTNESS = Math.sqrt((1 + DAILY_MEMORY) / (1 - DAILY_MEMORY));
+const MOST_UNREST = 9;
 /** Errors are cut here, so that it takes a run of them to move a mean far. */
 const LARGEST_SURPRISE = 3;
 const LARGEST_MISFIT = 5;
@@ -63,8 +66,10 @@ function memoryOf(spacing: number): number {
 
 /** How many times the usual noise the cloud needs, `stepsLater` steps after the last that was watched. */
 export function unrestOf({ timeline }: Design, watches: readonly Watch[], stepsLater = 0): number {
-  const surprises = watches.map(({ surprise }) => Math.abs(surprise));
-  return Math.max(1, square(Math.max(...surprises) * pow(memoryOf(timeline.spacing), stepsLater)));
+  const surprises = timeline.series.map(
+    ({ spacing }, at) => Math.abs(watches[at].surprise) * (spacing === 1 ? DAILY_ALERTNESS : 1),
+  );
+  return clamp(square(Math.max(...surprises) * pow(memoryOf(timeline.spacing), stepsLater)), 1, MOST_UNREST);
 }
 
 export function noteSurprise(watch: Watch, spacing: number, { weight, sum, squares }: Moments): void {

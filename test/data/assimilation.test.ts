@@ -22,12 +22,12 @@ function byWeek(points) {
 }
 
 /** The cloud stays healthy, and over the whole series its medians add up to about what was observed. */
-function expectTracking(result) {
+function expectTracking(result, tolerance = 0.15) {
   expect(minimum(result.effectiveSampleSize)).toBeGreaterThan(30);
   expect(noteCodes(result)).not.toContain("susceptible-depleted");
   for (const { observed, filtered } of result.series) {
     const total = (values) => sum(values.filter((_, at) => observed[at] !== null && observed[at] >= 0));
-    expect(Math.abs(Math.log(total(filtered.median) / total(observed)))).toBeLessThan(0.3);
+    expect(Math.abs(Math.log(total(filtered.median) / total(observed)))).toBeLessThan(tolerance);
   }
 }
 
@@ -42,7 +42,8 @@ describe("seir with a population and nothing else", () => {
 
   test.each(Object.keys(published))("tracks %s as published", async (name) => {
     const input = { model: "seir", population: 5e7, ...published[name].options };
-    expectTracking(await assimilate(input, readDataFile("formats", name)));
+    // Some of these are a single wave that a lockdown turned within days, which a filter follows late.
+    expectTracking(await assimilate(input, readDataFile("formats", name)), 0.2);
   });
 
   test("tracks cases and deaths together, in a checkpoint under 150 kB", async () => {

@@ -37,7 +37,11 @@ export const assimilateTask = defineTask({
       const message = `${quote(fixed)} cannot be changed once a filter has started. Post the checkpoint with new data, horizon or levels only, or start again.`;
       throw new InputError("invalid-input", message, { field: fixed });
     }
-    const next = validate(assimilateInput, { ...input, data: {}, ...fields }) as typeof input;
+    const names = Object.keys(input.data);
+    const { data = {} } = fields;
+    // With one series, the new points need not be named.
+    const named = Array.isArray(data) && names.length === 1 ? { [names[0]]: data } : data;
+    const next = validate(assimilateInput, { ...input, ...fields, data: named }) as typeof input;
     const extended = extendAssimilation(input, state as AssimilationState, next, next.data);
     return { input: { ...extended.input }, state: extended.state };
   },

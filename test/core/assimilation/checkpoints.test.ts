@@ -58,6 +58,11 @@ describe("new observations give the bits of one run", () => {
     expect(JSON.stringify((await runInSteps(assimilateTask, input, [90, 15, 700])).result)).toBe(whole);
   });
 
+  test("the points of the only series need no name", async () => {
+    const { checkpoint } = await assimilate({ ...small, data: { cases: cases.slice(0, -1) } });
+    expect(await assimilate({ checkpoint, data: cases.slice(-1) })).toEqual(await assimilate(small));
+  });
+
   test.each([
     ["a revision", 20, 999],
     ["a value withdrawn", 41, null],

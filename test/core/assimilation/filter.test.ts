@@ -1,5 +1,9 @@
 import { describe, expect, test } from "vitest";
+import { findStructure } from "../../../core/assimilation/structure.ts";
+import { drawNegativeBinomial } from "../../../core/math/draws.ts";
+import { Random } from "../../../core/math/random.ts";
 import { mean, sum } from "../../../core/math/summary.ts";
+import { resolveModel } from "../../../core/models/index.ts";
 import { assimilate, drivenEpidemic, lastOf, wavesInput } from "../../support/assimilation.ts";
 import { LINE, normals, pointsOf, START, sirEpidemic, withPoissonNoise } from "../../support/calibration.ts";
 import { expectClose } from "../../support/close.ts";
@@ -101,6 +105,23 @@ describe("against closed forms", () => {
 });
 
 describe("with defaults", () => {
+  test("very noisy counts are followed at their mean, not at their lower median", async () => {
+    const random = new Random(1);
+    const counts = drivenEpidemic(400, () => 0.203, 2500).map(({ cases }) =>
+      drawNegativeBinomial(random, cases, 1),
+    );
+    const data = { cases: pointsOf(counts) };
+    const { series } = await assimilate({ model: "sir", population: 1e7, data, particles: 300, horizon: 0 });
+    expectClose(sum(series[0].filtered.median), sum(counts), 0.1);
+  });
+
+  test("the susceptible are found where infection is one flow out and another in", () => {
+    const model = resolveModel({ model: "seiaqr", population: 1e7 });
+    const { reservoir, infected } = findStructure(model, { series: [], origin: 0 });
+    expect(model.states[reservoir]).toBe("S");
+    expect(infected.map((state) => model.states[state])).toEqual(["E", "I", "A", "Q"]);
+  });
+
   const truth = drivenEpidemic(120, (day) => (day < 40 ? 0.32 : day < 80 ? 0.14 : 0.28));
   const weekly = [1.3, 1.2, 1.2, 1.1, 1.1, 0.7, 0.4];
   const counts = withPoissonNoise(truth.map(({ cases }, day) => cases * weekly[day % 7]));
