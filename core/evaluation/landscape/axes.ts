@@ -48,7 +48,7 @@ function checkRequest(field: string, { values, bounds, points, scale }: AxisRequ
 function listAxes(field: string, requests: AxesRequest): Axis[] {
   if (Array.isArray(requests)) return [...new Set(requests)].map((name) => ({ name }));
   return Object.entries(requests).map(([name, asked]) => {
-    const request = Array.isArray(asked) ? { bounds: asked } : asked;
+    const request = Array.isArray(asked) ? { [asked.length > 2 ? "values" : "bounds"]: asked } : asked;
     checkRequest(`${field}.${name}`, request);
     return Object.keys(request).length > 0 ? { name, request } : { name };
   });

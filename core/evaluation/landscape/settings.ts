@@ -15,7 +15,7 @@ const axisSchema = z.strictObject({
 
 const axesSchema = z.union([
   z.array(z.string()).max(LIMITS.fittedParameters),
-  z.record(z.string(), z.union([bounds, axisSchema])),
+  z.record(z.string(), z.union([z.array(z.number()).min(2).max(MOST_AXIS_POINTS), axisSchema])),
 ]);
 
 export const landscapeFields = {
