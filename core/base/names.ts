@@ -56,6 +56,6 @@ export function suggestOrList(name: string, candidates: readonly string[]): stri
   const nearest = nearestName(name, candidates);
   if (nearest === undefined) return "";
   const edits = editDistance(name.slice(0, LONGEST_QUOTE).toLowerCase(), nearest.toLowerCase());
-  if (2 * edits <= Math.max(name.length, nearest.length)) return suggestName(name, candidates);
+  if (2 * edits < Math.max(name.length, nearest.length)) return suggestName(name, candidates);
   return `It takes ${[...new Set(candidates)].join(", ")}.`;
 }
