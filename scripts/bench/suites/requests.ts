@@ -16,6 +16,10 @@ const FRESH_ISOLATES = 3;
 const WARM_UP_REQUESTS = 60;
 const TIMED_REQUESTS = 200;
 
+/** Reads the body and answers: what the runtime itself costs. */
+const EMPTY_WORKER = `export class Account {} export class Job {} export class Tracker {}
+export default { fetch: async (request) => Response.json({ bytes: (await request.arrayBuffer()).byteLength }) };`;
+
 interface Step {
   cpu: number;
   checkpoint?: string;
@@ -44,8 +48,9 @@ async function inputs(series: Point[]): Promise<Record<TaskName, object>> {
 }
 
 /** Straight to the Worker, past the local stand-ins for Cloudflare's own routing. */
-const start = (): Promise<RunningWorker> =>
+const start = (entry?: string): Promise<RunningWorker> =>
   startWorker({
+    entry,
     vars: { WARM_UP: true },
     overrides: { assets: undefined, unsafeDirectSockets: [{ host: "127.0.0.1", port: 0 }] },
   });
@@ -94,10 +99,10 @@ function checkpointCpu(task: string, checkpoint: string): Promise<number> {
 
 const round = (value: number): number => Number(value.toFixed(1));
 
-async function measure(task: string, input: object, startUps: number[]): Promise<Cell[]> {
+async function measure(task: string, input: object, startUps: number[], entry?: string): Promise<Cell[]> {
   const firsts: number[] = [];
   for (;;) {
-    const worker = await start();
+    const worker = await start(entry);
     try {
       startUps.push(await cpuSoFar(worker));
       const first = await step(worker, task, input);
@@ -124,9 +129,10 @@ async function measure(task: string, input: object, startUps: number[]): Promise
 
 if (CAN_READ_CPU) {
   const chosen = process.env.TASKS?.split(",");
-  const rows: Cell[][] = [];
-  const startUps: number[] = [];
-  for (const [task, input] of Object.entries(await inputs(await yearOfCounts()))) {
+  const series = await yearOfCounts();
+  const [startUps, emptyStartUps]: number[][] = [[], []];
+  const rows = [await measure("empty-worker", { series }, emptyStartUps, EMPTY_WORKER)];
+  for (const [task, input] of Object.entries(await inputs(series))) {
     if (chosen?.includes(task) ?? true) rows.push(await measure(task, input, startUps));
   }
   printTable(
@@ -143,7 +149,9 @@ if (CAN_READ_CPU) {
     ],
     rows,
   );
-  console.log(`Starting workerd and the Worker took ${Math.round(median(startUps))} ms of CPU.`);
+  console.log(
+    `Start-up took ${Math.round(median(startUps) - median(emptyStartUps))} ms of CPU more than the empty Worker's.`,
+  );
 } else {
   console.log(
     "\nWhole requests in workerd: absent, as another process's CPU time is read from Linux's /proc.",
