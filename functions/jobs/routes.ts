@@ -49,6 +49,20 @@ async function read(call: Call): Promise<JobReading> {
   return (await readPublishedJob(call.env, call.owner, idOf(call))) ?? jobAt(call).read();
 }
 
+function presentResult({ context }: Call, { status, result }: JobReading): Response {
+  if (result === undefined) {
+    const message = `The job has no result: its status is ${status.status}. ${status.error?.detail ?? ""}`;
+    throw new InputError("no-result", message.trim(), { status: 409 });
+  }
+  const task = findTask(status.task);
+  const presentation = presentationOf(context, task);
+  const { format } = presentation;
+  return formatResponse(
+    format === "json" ? `${result}\n` : render(task, JSON.parse(result), presentation),
+    format,
+  );
+}
+
 const submit: Route = {
   method: "POST",
   path: "/v1/jobs",
@@ -92,6 +106,8 @@ const get: Route = {
   access: "key",
   async handle(call) {
     const { status, result } = await read(call);
+    const { format = "json", chart } = call.context.req.query();
+    if (format !== "json" || chart !== undefined) return presentResult(call, { status, result });
     const json = JSON.stringify(status);
     return formatResponse(result === undefined ? json : `${json.slice(0, -1)},"result":${result}}`, "json");
   },
@@ -99,8 +115,9 @@ const get: Route = {
     operationId: "getJob",
     tag: "Jobs",
     summary: "A job's status, with its result or error once it has ended.",
-    parameters: [idParameter],
-    answers: { 200: { description: "The status.", schema: statusSchema } },
+    description: "A format other than json, or a chart, gives the result alone in that form.",
+    parameters: [idParameter, ...presentationParameters()],
+    answers: { 200: { description: "The status.", schema: statusSchema, formats: ALL_FORMATS } },
   }),
 };
 
@@ -127,20 +144,7 @@ const result: Route = {
   method: "GET",
   path: "/v1/jobs/:id/result",
   access: "key",
-  async handle(call) {
-    const { status, result } = await read(call);
-    if (result === undefined) {
-      const message = `The job has no result: its status is ${status.status}. ${status.error?.detail ?? ""}`;
-      throw new InputError("no-result", message.trim(), { status: 409 });
-    }
-    const task = findTask(status.task);
-    const presentation = presentationOf(call.context, task);
-    const { format } = presentation;
-    return formatResponse(
-      format === "json" ? `${result}\n` : render(task, JSON.parse(result), presentation),
-      format,
-    );
-  },
+  handle: async (call) => presentResult(call, await read(call)),
   describe: () => ({
     operationId: "getJobResult",
     tag: "Jobs",

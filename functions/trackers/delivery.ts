@@ -2,6 +2,7 @@
 
 import * as z from "zod";
 import { InputError } from "../../core/base/errors.ts";
+import { note } from "../../core/base/notes.ts";
 import { readDelivery, readSeries } from "../../core/series/read.ts";
 import type { DataFile, KnownGrid, Point, SeriesOptions, SeriesResult } from "../../core/series/types.ts";
 import { interpretBody } from "../../core/tasks/engine/open.ts";
@@ -11,8 +12,15 @@ import { seriesFields } from "../../core/tasks/series/file.ts";
 import { seriesTask } from "../../core/tasks/series/task.ts";
 import { type Delivered, settledStep } from "./series.ts";
 import { readingOf, type Settings } from "./settings.ts";
+import { continueTotals, joinTotals } from "./totals.ts";
 
 export const deliverySchema = z.strictObject(seriesFields);
+
+/** What a tracker already knows that bears on how a delivery is read. */
+interface Held {
+  grid?: KnownGrid;
+  totals?: readonly Point[];
+}
 
 /** The signature does not cover the query, so that may add to the settings but not overrule them. */
 function readingWith(settings: Settings, query: object): SeriesOptions {
@@ -45,7 +53,7 @@ async function readOnGrid(file: DataFile, options: SeriesOptions, grid?: KnownGr
   });
 }
 
-async function fromFile(file: DataFile, options: SeriesOptions, grid?: KnownGrid): Promise<Delivered> {
+async function readCounts(file: DataFile, options: SeriesOptions, grid?: KnownGrid): Promise<Delivered> {
   const { step, points, notes } = await readOnGrid(file, options, grid);
   checkStep(step, grid);
   const isEnd = (index: number): boolean => index === 0 || index === points.length - 1;
@@ -56,15 +64,39 @@ async function fromFile(file: DataFile, options: SeriesOptions, grid?: KnownGrid
   };
 }
 
-/** Points are new counts as they stand, unless `cumulative` says that they are running totals. */
-export async function fromPoints(
-  points: Point[],
+async function fromTotals(
+  file: DataFile,
   options: SeriesOptions,
-  grid?: KnownGrid,
+  { grid, totals = [] }: Held,
 ): Promise<Delivered> {
+  // The total just before `from` is the base of the first count.
+  const given = await readOnGrid(file, { ...options, cumulative: false, from: undefined }, grid);
+  checkStep(given.step, grid);
+  const hasPair = given.points.some(
+    ({ value }, index) => value !== null && typeof given.points[index - 1]?.value === "number",
+  );
+  const alone = hasPair
+    ? await readCounts(file, options, grid)
+    : { points: [], nullErases: false, notes: given.notes };
+  return joinTotals(alone, given.points, totals, options, grid);
+}
+
+async function fromFile(file: DataFile, options: SeriesOptions, held: Held): Promise<Delivered> {
+  if (options.cumulative) return fromTotals(file, options, held);
+  const read = await readCounts(file, options, held.grid);
+  if (read.notes.some(({ code }) => code === "running-total")) return fromTotals(file, options, held);
+  if (options.cumulative === false || !continueTotals(read.points, held.totals ?? [])) return read;
+  const continued = await fromTotals(file, { ...options, cumulative: true }, held);
+  const message =
+    "The values go on from the running totals of earlier deliveries, and were turned into new counts. To keep them as they are, set cumulative to false.";
+  return { ...continued, notes: [note("running-total", message), ...continued.notes] };
+}
+
+/** Points are new counts as they stand, unless `cumulative` says that they are running totals. */
+export async function fromPoints(points: Point[], options: SeriesOptions, held: Held): Promise<Delivered> {
   const { cumulative, from, to } = options;
   if (cumulative && points.length > 0)
-    return fromFile(JSON.stringify(points), { cumulative, from, to }, grid);
+    return fromTotals(JSON.stringify(points), { cumulative, from, to }, held);
   const kept = points.filter(({ date }) => date >= (from ?? date) && date <= (to ?? date));
   return { points: kept, nullErases: true, notes: [] };
 }
@@ -73,13 +105,15 @@ export function readObservations(
   body: Uint8Array,
   query: object,
   settings: Settings,
-  stored: readonly Point[],
+  { points, totals }: { points: readonly Point[]; totals?: readonly Point[] },
 ): Promise<Delivered> {
   const options = readingWith(settings, query);
-  const grid = gridOf(settings, stored);
+  const held = { grid: gridOf(settings, points), totals };
   const { fields, file } = interpretBody(seriesTask, body);
-  if (file !== undefined) return fromFile(file, options, grid);
-  const { series, step } = validate(deliverySchema, fields);
-  checkStep(step, grid);
-  return fromPoints(series, options, grid);
+  if (file !== undefined) return fromFile(file, options, held);
+  // Standard Webhooks recommends these two in every payload.
+  const { type: _type, timestamp: _timestamp, ...own } = fields;
+  const { series, step } = validate(deliverySchema, own);
+  checkStep(step, held.grid);
+  return fromPoints(series, options, held);
 }

@@ -25,16 +25,25 @@ export const LEDGER_ENTRY = "publication";
 const UNKNOWN = "unknown";
 /** KV takes one write a second to a key. */
 const WRITE_GAP_MS = 1100;
+/** A change that fell in that gap has reached KV by this time after the write before it. */
+const SETTLING_MS = 2500;
 const RETRY_MS = 60_000;
 
 const keyOf = (id: string): string => `tracker/${id}`;
 
-/** Undefined whenever the object must be asked instead. */
-export async function readPublication(env: Env, id: string): Promise<Publication | undefined> {
+/**
+ * Undefined whenever the object must be asked instead. One that is not `isSettled` was written so recently that
+ * the object may hold a newer one, which it could not write yet.
+ */
+export async function readPublication(
+  env: Env,
+  id: string,
+): Promise<(Publication & { isSettled: boolean }) | undefined> {
   const found = await binding(env, "RESULTS")
-    .get<Publication & { format: number }>(keyOf(id), "json")
+    .get<Publication & { format: number; writtenAt?: number }>(keyOf(id), "json")
     .catch(() => null);
-  return found?.format === STORAGE_FORMAT ? found : undefined;
+  if (found?.format !== STORAGE_FORMAT) return undefined;
+  return { ...found, isSettled: Date.now() - (found.writtenAt ?? 0) > SETTLING_MS };
 }
 
 export class Publisher {
@@ -57,7 +66,9 @@ export class Publisher {
 
   /** Resolves to when to try again, if KV could not be written now. */
   publish(id: string, stamp: string, build: () => Publication): Promise<number | undefined> {
-    return this.#write(id, stamp, () => JSON.stringify({ format: STORAGE_FORMAT, ...build() }));
+    return this.#write(id, stamp, () =>
+      JSON.stringify({ format: STORAGE_FORMAT, ...build(), writtenAt: Date.now() }),
+    );
   }
 
   async withdraw(): Promise<number | undefined> {

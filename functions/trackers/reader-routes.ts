@@ -23,17 +23,20 @@ const PUBLIC_CACHE_SECONDS = 60;
 /** Slices of an update that a request waits for: about ten seconds. */
 const MOST_SLICES = 100;
 
-async function read(call: Call, part: Part): Promise<Reading> {
-  const { env, owner, request } = call;
-  if (owner === "") {
-    const published = await readPublication(env, idOf(call));
-    if (published) return published[part];
-    await countClient(env.LIMITER, request);
-  }
+async function readObject(call: Call, part: Part): Promise<Reading> {
+  if (call.owner === "") await countClient(call.env.LIMITER, call.request);
   for (let slices = 1; ; slices++) {
-    const reading = await trackerAt(call).read(owner, part);
-    if (!("progress" in reading) || owner === "" || slices >= MOST_SLICES) return reading;
+    const reading = await trackerAt(call).read(call.owner, part);
+    if (!("progress" in reading) || slices >= MOST_SLICES) return reading;
   }
+}
+
+async function read(call: Call, part: Part): Promise<Reading> {
+  const published = call.owner === "" ? await readPublication(call.env, idOf(call)) : undefined;
+  if (!published) return readObject(call, part);
+  if (published.isSettled) return published[part];
+  // The object has only just written, so it is awake. If it is busy or the reader is over the limit, KV will do.
+  return readObject(call, part).catch(() => published[part]);
 }
 
 function bodyOf(forms: Forms, task: Task, presentation: Presentation): string {

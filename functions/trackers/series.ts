@@ -14,6 +14,8 @@ export interface Delivered {
   /** A file's gaps and blank cells say nothing, whereas a null sent as JSON withdraws a count. */
   nullErases: boolean;
   notes: Note[];
+  /** If it held running totals: all that are now known. */
+  totals?: Point[];
 }
 
 export interface Merge {

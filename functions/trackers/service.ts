@@ -53,7 +53,8 @@ export class TrackerService {
     return this.#queue.run(async () => {
       const { settings, isPublic, series } = request;
       const { step } = settings;
-      const replacement = series && (await fromPoints(series, readingOf(settings), step && { step }));
+      const replacement =
+        series && (await fromPoints(series, readingOf(settings), { grid: step && { step } }));
       const isNew = !this.#load();
       // A series that will be refused must not leave its tracker on the account's list.
       if (isNew && replacement) merge([], replacement, step);
@@ -75,7 +76,7 @@ export class TrackerService {
       if (tracker.counts.marks.includes(mark)) {
         return { duplicate: true, added: 0, revised: 0, revision: tracker.header.revision, notes: [] };
       }
-      const delivered = await readObservations(body, query, tracker.header.settings, tracker.counts.points);
+      const delivered = await readObservations(body, query, tracker.header.settings, tracker.counts);
       const receipt = tracker.accept(mark, delivered);
       if (receipt.added + receipt.revised > 0) await this.#afterChange(tracker);
       return receipt;
@@ -109,7 +110,10 @@ export class TrackerService {
     return this.#owned(owner).status();
   }
 
-  /** The owner gets a forecast that is up to date, or how far it is. `reader` is empty for the public. */
+  /**
+   * The owner gets a forecast that is up to date, or how far it is. Others get the last one, and wait only
+   * for the first. `reader` is empty for the public.
+   */
   read(reader: string, part: Part): Promise<Reading> {
     return this.#queue.run(async () => {
       const found = this.#load();
@@ -120,7 +124,11 @@ export class TrackerService {
       }
       const tracker = found?.header.isPublic ? found : this.#owned(reader);
       if (this.#hasWork(tracker) && (await alarmFault(this.#store))) await this.#store.wakeAt(Date.now());
-      if (part !== "forecast" || reader !== tracker.header.owner) return tracker.read(part);
+      if (part !== "forecast") return tracker.read(part);
+      if (reader !== tracker.header.owner) {
+        const last = tracker.read(part);
+        if (!("progress" in last)) return last;
+      }
       tracker.advance();
       const { update } = tracker.header;
       return update ? { progress: update.progress } : tracker.read(part);
@@ -142,11 +150,8 @@ export class TrackerService {
       const tracker = this.#load();
       if (!tracker) return this.#finishDeleting();
       tracker.advance(kills);
-      const stamp = stampOf(tracker);
-      let next = stamp === null ? await this.#publisher.withdraw() : undefined;
-      if (tracker.header.update) next = Date.now();
-      else if (stamp !== null)
-        next = await this.#publisher.publish(tracker.header.id, stamp, () => publicationOf(tracker));
+      const retryAt = await (tracker.header.isPublic ? this.#publish(tracker) : this.#publisher.withdraw());
+      const next = tracker.header.update ? Date.now() : retryAt;
       if (next !== undefined) await this.#store.wakeAt(next);
     });
   }
@@ -181,10 +186,21 @@ export class TrackerService {
     return new Tracker(this.#store, this.#env, header);
   }
 
-  /** The default forecaster takes milliseconds, so it runs at once and every change gets its forecast. */
+  /**
+   * The default forecaster takes milliseconds, so it runs at once and every change gets its forecast. A public
+   * model gets one slice, which is enough for a new day. The alarm does whatever is left.
+   */
   async #afterChange(tracker: Tracker): Promise<void> {
-    if (tracker.header.settings.model === undefined) tracker.advance();
+    if (tracker.header.settings.model === undefined || tracker.header.isPublic) tracker.advance();
     if (this.#hasWork(tracker)) await this.#store.wakeAt(Date.now());
+    await this.#publish(tracker);
+  }
+
+  /** Publishes a public tracker that is up to date. Resolves to when to try again, if KV could not be written. */
+  async #publish(tracker: Tracker): Promise<number | undefined> {
+    const stamp = stampOf(tracker);
+    if (stamp === null || tracker.header.update) return undefined;
+    return this.#publisher.publish(tracker.header.id, stamp, () => publicationOf(tracker));
   }
 
   #hasWork(tracker: Tracker): boolean {

@@ -8,6 +8,7 @@ import { dayFromIso, daysPerStep, isoFromDay } from "../../core/series/calendar.
 import type { Point, SeriesOptions, SeriesResult, Step } from "../../core/series/types.ts";
 import type { Fields, Task } from "../../core/tasks/engine/contract.ts";
 import { Execution } from "../../core/tasks/engine/execution.ts";
+import { isFields } from "../../core/tasks/engine/open.ts";
 import { validate } from "../../core/tasks/engine/validate.ts";
 import { forecastInputSchema } from "../../core/tasks/forecast/schemas.ts";
 import { findTask } from "../../core/tasks/registry.ts";
@@ -89,7 +90,15 @@ function tryOut(settings: Settings, firstDate = TRIAL.start): void {
     date: isoFromDay(dayFromIso(String(start)) + (index + 1) * daysPerStep(step)),
     value: TRIAL.count,
   }));
-  Execution.start(taskOf(settings), taskInput(settings, { step, points }));
+  // Some names are checked only in the first step.
+  const tryStep = (fields: Settings): boolean =>
+    Execution.start(taskOf(fields), taskInput(fields, { step, points })).advance(1);
+  const { calibration, ...filtering } = settings;
+  tryStep(filtering);
+  if (!isFields(calibration)) return;
+  // The rest of a calibration depends on the dates and sizes of the counts, which the trial's do not share.
+  const { fit, loss, method, totals } = calibration;
+  tryStep({ ...filtering, calibration: { fit, loss, method, totals } });
 }
 
 export interface TrackerRequest {
@@ -112,7 +121,6 @@ export function parseTrackerRequest(fields: Fields): TrackerRequest {
     const message = `The settings are longer than the limit of ${MOST_SETTINGS_CHARACTERS} characters. Shorten the model.`;
     throw new InputError("settings-too-large", message, { status: 413 });
   }
-  // The trial's counts cannot be relied on to cover a calibration's dates.
-  tryOut({ ...settings, calibration: undefined }, series?.[0]?.date);
+  tryOut(settings, series?.[0]?.date);
   return { settings, isPublic: isPublic === true, series };
 }

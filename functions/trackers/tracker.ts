@@ -43,6 +43,8 @@ export interface Header {
 interface Counts {
   /** The dates that were delivered, in order. */
   points: Point[];
+  /** The running totals that were delivered, if any. */
+  totals?: Point[];
   vintages: Vintage[];
   /** Of the deliveries accepted. */
   marks: string[];
@@ -122,7 +124,7 @@ export class Tracker {
     // A replaced series may be another one altogether, and its differences no revisions.
     const vintages = isSameSeries ? before.vintages : withVintage([], series, Date.now());
     this.#store.together(() => {
-      this.#putCounts({ ...before, points, vintages });
+      this.#putCounts({ ...before, points, totals: (replacement ?? before).totals, vintages });
       this.archive.rescore(series);
       this.#outdate({ settings, isPublic });
     });
@@ -134,7 +136,8 @@ export class Tracker {
     const series = layOut(points, step);
     const vintages = withVintage(this.counts.vintages, series, Date.now());
     this.#store.together(() => {
-      this.#putCounts({ points, vintages, marks: remember(this.counts.marks, mark) });
+      const totals = delivered.totals ?? this.counts.totals;
+      this.#putCounts({ points, totals, vintages, marks: remember(this.counts.marks, mark) });
       if (changedDates.length === 0) return;
       this.archive.rescore(series, changedDates);
       this.#outdate({});

@@ -45,12 +45,6 @@ export function readEnvelope(headers: Headers): Envelope {
       "Observations must be signed as Standard Webhooks. Send the headers webhook-id, webhook-timestamp and webhook-signature.";
     throw unauthorised("missing-signature", message);
   }
-  if (id.includes(".")) {
-    throw unauthorised(
-      "wrong-signature",
-      "A webhook-id may not hold a full stop, which separates what is signed.",
-    );
-  }
   if (!/^\d+$/.test(timestamp) || Math.abs(Number(timestamp) - Date.now() / 1000) > TOLERANCE_SECONDS) {
     const message = `The webhook-timestamp must be Unix seconds within ${TOLERANCE_SECONDS} s of now. Check the sender's clock, and sign again when sending again.`;
     throw unauthorised("stale-timestamp", message);

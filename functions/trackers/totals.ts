@@ -1,0 +1,64 @@
+/**
+ * Running totals that arrive a few at a time. A tracker remembers them, because the count of a date needs
+ * the total before it, which may have come in another delivery.
+ */
+
+import { distinctNotes } from "../../core/base/notes.ts";
+import { dayFromIso, daysPerStep, isoFromDay } from "../../core/series/calendar.ts";
+import type { KnownGrid, Point, SeriesOptions } from "../../core/series/types.ts";
+import { difference } from "../../core/series/values/difference.ts";
+import { type Delivered, layOut } from "./series.ts";
+
+/** A correction leaves at least this share of a running total. */
+const LEAST_SHARE_KEPT = 0.9;
+/** What one delivery alone cannot judge. */
+const SEAM_NOTES = ["base-row", "gap-in-total"];
+
+function byDay(points: readonly Point[]): Map<number, number> {
+  return new Map(points.flatMap(({ date, value }) => (value === null ? [] : [[dayFromIso(date), value]])));
+}
+
+function inOrder(values: Map<number, number>): Point[] {
+  return [...values].sort(([a], [b]) => a - b).map(([day, value]) => ({ date: isoFromDay(day), value }));
+}
+
+/** Whether values too few to tell by their shape are as large as the totals that came before them. */
+export function continueTotals(points: readonly Point[], known: readonly Point[]): boolean {
+  const lastTotal = known.at(-1)?.value ?? 0;
+  const counted = points.filter(({ value }) => value !== null);
+  const keepsUp = ({ date, value }: Point): boolean => {
+    const total = known.findLast((each) => each.date <= date)?.value ?? lastTotal;
+    return total > 0 && Number(value) >= LEAST_SHARE_KEPT * total;
+  };
+  return counted.length > 0 && counted.every(keepsUp);
+}
+
+/** `alone` holds the counts that follow from the delivered `totals` alone. This adds those at its seams. */
+export function joinTotals(
+  alone: Delivered,
+  totals: readonly Point[],
+  known: readonly Point[],
+  { from, to }: SeriesOptions,
+  grid?: KnownGrid,
+): Delivered {
+  const delivered = byDay(totals);
+  const all = new Map([...byDay(known), ...delivered]);
+  const days = [...all.keys()].sort((a, b) => a - b);
+  const spacing = daysPerStep(layOut(inOrder(all), grid?.step).step);
+  const [earliest, latest] = [from ? dayFromIso(from) : -Infinity, to ? dayFromIso(to) : Infinity];
+  const noted: [number, number] = [Math.max(earliest, Math.min(...delivered.keys())), latest];
+  const hasEarlierCounts = grid?.date !== undefined && dayFromIso(grid.date) < days[0];
+  const { values, notes } = difference(all, days, spacing, noted, hasEarlierCounts);
+  const counts = byDay(alone.points);
+  for (const [day, count] of values) {
+    const isSeam = day === days[0] || delivered.has(day) !== delivered.has(day - spacing);
+    if (isSeam && !Number.isNaN(count) && day >= earliest && day <= latest) counts.set(day, count);
+  }
+  const blanks = alone.points.filter(({ date }) => !counts.has(dayFromIso(date)));
+  return {
+    points: [...inOrder(counts), ...blanks].sort((a, b) => (a.date < b.date ? -1 : 1)),
+    nullErases: false,
+    notes: distinctNotes([...alone.notes.filter(({ code }) => !SEAM_NOTES.includes(code)), ...notes]),
+    totals: inOrder(all),
+  };
+}
