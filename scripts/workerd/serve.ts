@@ -16,6 +16,8 @@ export interface WorkerOptions {
   vars?: Record<string, string | number | boolean>;
   /** Whether wrangler.toml's rate limits apply. */
   rateLimits?: boolean;
+  /** Whether the static files are served. Default: true. A start costs less without. */
+  assets?: boolean;
   /** The source of a module to serve instead, which may import the bundle as `./index.js`. */
   entry?: string;
   /** A folder that keeps the stored data between runs. */
@@ -45,7 +47,7 @@ function showLog({ message }: { message: string }): void {
 
 export async function startWorker(options: WorkerOptions = {}): Promise<RunningWorker> {
   const folder = await bundleWorker();
-  const { ratelimits, ...configured } = JSON.parse(readFileSync(join(folder, OPTIONS_FILE), "utf8"));
+  const { ratelimits, assets, ...configured } = JSON.parse(readFileSync(join(folder, OPTIONS_FILE), "utf8"));
   const wasmFiles = readdirSync(folder).filter((file) => file.endsWith(".wasm"));
   const modules = [
     ...(options.entry ? [{ type: "ESModule", path: join(folder, "entry.js"), contents: options.entry }] : []),
@@ -59,6 +61,7 @@ export async function startWorker(options: WorkerOptions = {}): Promise<RunningW
     convertV4MiniflareOptions({
       ...configured,
       ...(options.rateLimits && { ratelimits }),
+      ...(options.assets !== false && { assets }),
       name: "epiedge",
       host: "127.0.0.1",
       port: 0,

@@ -1,9 +1,6 @@
-import { describe, expect, test } from "vitest";
-import { run } from "../../core/index.ts";
+import { expect, test } from "vitest";
 import { learnCompleteness, withVintage } from "../../functions/trackers/completeness.ts";
 import { pointsOf, wave } from "../support/outbreak.ts";
-import { noteCodes } from "../support/tasks.ts";
-import { useWorker } from "../support/worker.ts";
 
 const SHARES = [0.4, 0.7, 0.9, 0.95];
 const DAY_MS = 86_400_000;
@@ -49,23 +46,4 @@ test("revisions that are sent just ahead of the next day's count belong to that 
   }
   // The first, partial report looks more complete than it was.
   expect(learnCompleteness(vintages.slice(1), reportAt(46))).toEqual(SHARES);
-});
-
-describe("a tracker that learns", () => {
-  const worker = useWorker();
-
-  test("reports the values it used, and forecasts as if it had been given them", async () => {
-    const { trackers } = worker.client;
-    const { secret } = await trackers.put("late", { series: reportAt(30).points, learnCompleteness: true });
-    expect(noteCodes(await trackers.forecast("late"))).toContain("completeness-not-learnt");
-    for (const known of days(31, 35)) await trackers.deliver("late", secret, reportAt(known).points);
-    const { notes, ...forecast } = await trackers.forecast("late");
-    const { notes: _notes, ...given } = await run("forecast", {
-      series: reportAt(35).points,
-      completeness: SHARES,
-    });
-    expect(forecast).toEqual({ ...given, completeness: SHARES });
-    expect(noteCodes({ notes })).toContain("completeness-learnt");
-    expect((await trackers.get("late")).completeness).toEqual(SHARES);
-  });
 });

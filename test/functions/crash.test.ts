@@ -30,7 +30,7 @@ function seriesAfter(deliveries) {
 
 test(`${KILLS} SIGKILLs lose nothing that was acknowledged, and change no bit`, async () => {
   const stateFolder = mkdtempSync(join(tmpdir(), "epiedge-crash-"));
-  const start = () => startWorker({ stateFolder, vars: { SLICE_WORK: 2000 } });
+  const start = () => startWorker({ stateFolder, assets: false, vars: { SLICE_WORK: 2000 } });
   let worker = await start();
   onTestFinished(async () => {
     await worker.stop();

@@ -107,6 +107,40 @@ test("a pipeline may resend its whole file of running totals", async () => {
   await expectProblem(tracker.send(fileOf(40), { query: "?column=deaths" }), 400, "invalid-input");
 });
 
+describe("running totals", () => {
+  const totalsOf = (points) =>
+    points.map(({ date }, at) => ({
+      date,
+      value: points.slice(0, at + 1).reduce((sum, { value }) => sum + value, 0),
+    }));
+
+  test.each([1, 7])("may come one at a time, in any order and revised, every %i days", async (spacing) => {
+    const counts = pointsOf([2, 9, 4, 30, 12, 25, 8, 14], spacing);
+    const totals = totalsOf(counts);
+    const tracker = await newTracker({ cumulative: true, series: totals.slice(0, 2) });
+    for (const point of [totals[2], { ...totals[3], value: 20 }, ...totals.slice(3).toReversed()]) {
+      expect((await tracker.send([point])).status).toBe(200);
+    }
+    expect(await tracker.points()).toEqual(counts);
+  });
+
+  test("that were detected in a file are not then taken for new counts in a short one", async () => {
+    const counts = wave(62);
+    const tracker = await newTracker();
+    await tracker.send(toCsv(totalsOf(counts).slice(0, 60), "date,cumulative cases"));
+    await tracker.send(toCsv([totalsOf(counts)[60]]));
+    await tracker.send(toCsv([counts[61]]));
+    expect(await tracker.points()).toEqual(counts.slice(1));
+  });
+});
+
+test("a delivery may have any id, and the usual fields of a webhook beside its series", async () => {
+  const [tracker, series] = [await newTracker(), wave(2)];
+  const body = JSON.stringify({ type: "counts.updated", timestamp: "2024-01-08T06:00:00Z", series });
+  await tracker.send(body, { webhookId: "2024-01-07.csv" });
+  expect(await tracker.points()).toEqual(series);
+});
+
 test("a file's gaps erase nothing, and one row of a weekly file is a week", async () => {
   const weeks = wave(12, 7);
   const tracker = await newTracker({ series: weeks.slice(0, 11) });

@@ -2,8 +2,9 @@ import { describe, expect, test } from "vitest";
 import { createClient } from "../../client/index.ts";
 import { render, run } from "../../core/index.ts";
 import { TASK_LIST } from "../../core/tasks/registry.ts";
+import { cli } from "../support/cli.ts";
 import { bootstrapInput, toCsv, wave } from "../support/outbreak.ts";
-import { bearer, eventually, expectProblem, OTHER_KEY, useProbedWorker } from "../support/worker.ts";
+import { bearer, eventually, expectProblem, KEY, OTHER_KEY, useProbedWorker } from "../support/worker.ts";
 
 const worker = useProbedWorker({ vars: { SLICE_WORK: 3000 } });
 const series = wave(40);
@@ -56,6 +57,8 @@ test("a job takes a data file, and gives its result in any form", async () => {
   for (const format of ["json", "csv", "svg", "text"]) {
     expect(await worker.client.jobs.render(id, { format })).toBe(render("forecast", expected, { format }));
   }
+  const asked = await worker.fetch(`/v1/jobs/${id}?format=csv`, { headers: bearer() });
+  expect(await asked.text()).toBe(render("forecast", expected, { format: "csv" }));
 });
 
 test("progress comes as server-sent events, the last named after the ending", async () => {
@@ -121,6 +124,32 @@ test("a result is read from KV, or from the object when KV fails", async () => {
   await eventually(async () => expect(await callsOfARead()).toBe(0));
   await worker.setFaults({ kvDown: true });
   expect(await callsOfARead()).toBe(1);
+});
+
+describe("the command line", () => {
+  const file = toCsv(wave(60));
+  const remote = () => ["--remote", worker.url];
+  const backtest = (more, env = {}) =>
+    cli(["backtest", "-", "--origins", "3", "--json", ...remote(), ...more], { input: file, env });
+  const expected = async () => `${JSON.stringify(await run("backtest", { origins: 3 }, { file }))}\n`;
+
+  test("with a key, --remote submits a job, which can be fetched again", async () => {
+    const { stdout, stderr } = await backtest([], { EPIEDGE_KEY: KEY });
+    expect(stdout).toBe(await expected());
+    const [, id] = stderr.match(/epiedge job (\S+)/);
+    expect((await cli(["job", id, "--json", "--key", KEY, ...remote()])).stdout).toBe(stdout);
+  });
+
+  test("without one it chains stateless requests", async () => {
+    expect(await backtest([])).toEqual({ code: 0, stdout: await expected(), stderr: "" });
+  });
+
+  test("a refusal exits with 2 and the server's words", async () => {
+    expect(await backtest(["--key", "wrong"])).toMatchObject({
+      code: 2,
+      stderr: expect.stringMatching(/key/),
+    });
+  });
 });
 
 describe("when things go wrong", () => {

@@ -16,7 +16,7 @@ test("a 10 MB long file, its counts nearly all different, reads within the Worke
   expect(body.length).toBeGreaterThan(10 * 1024 * 1024);
 
   vi.stubEnv("MINIFLARE_WORKERD_V8_FLAGS", HEAP_FLAGS);
-  const worker = await startWorker().finally(() => vi.unstubAllEnvs());
+  const worker = await startWorker({ assets: false }).finally(() => vi.unstubAllEnvs());
   onTestFinished(() => worker.stop());
   const response = await worker.fetch("/v1/series?location=region+7&column=cases", { method: "POST", body });
   expect(valuesOf(await response.json())).toEqual(dates.map((_, day) => count(7, day)));

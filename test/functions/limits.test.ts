@@ -89,7 +89,7 @@ describe("a server with tight quotas", () => {
 
 describe("a server without keys, and with a low rate limit", () => {
   const ratelimits = { LIMITER: { namespace_id: "1", simple: { limit: 4, period: 60 } } };
-  const worker = useWorker({ vars: { API_KEYS: "" }, overrides: { ratelimits } });
+  const worker = useWorker({ assets: false, vars: { API_KEYS: "" }, overrides: { ratelimits } });
 
   test("refuses writes, and says how to set a key", async () => {
     const job = await expectProblem(post(worker, "/v1/jobs", {}, bearer()), 401, "no-keys");

@@ -6,7 +6,7 @@ import { useWorker } from "../support/worker.ts";
 
 const entry = `import { app } from "./index.js";
 export default new app.constructor().route("/epi", app).get("/own", (context) => context.text("mine"));`;
-const worker = useWorker({ entry, overrides: { durableObjects: {}, kvNamespaces: {}, assets: undefined } });
+const worker = useWorker({ entry, assets: false, overrides: { durableObjects: {}, kvNamespaces: {} } });
 
 test("a Worker without bindings can mount the app and run tasks", async () => {
   const input = TASKS.series.example();

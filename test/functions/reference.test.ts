@@ -4,7 +4,7 @@ import { signDelivery } from "../../client/index.ts";
 import { ROUTES } from "../../functions/routes.ts";
 import { bearer, useWorker } from "../support/worker.ts";
 
-const worker = useWorker({ overrides: { assets: undefined } });
+const worker = useWorker({ assets: false });
 let document: Record<string, never>;
 
 beforeAll(async () => {

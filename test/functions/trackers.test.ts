@@ -60,6 +60,9 @@ test("bad settings are refused, and leave nothing behind", async () => {
     { horizon: 0 },
     { model: "sier" },
     { model: "seir", horizon: 0 },
+    { model: "seir", fit: ["bta"] },
+    { model: "seir", fit: ["bta"], calibration: true },
+    { model: "seir", calibration: { fit: ["bta"] } },
     { weeksEnding: ["2024-03-09"] },
     offGrid,
   ]) {
@@ -83,6 +86,25 @@ test("a tracker with too few counts says why it has no forecast", async () => {
 test("counts that are neither daily nor weekly get a warning", async () => {
   await worker.client.trackers.put("fortnightly", { series: wave(20, 14) });
   expect(noteCodes(await worker.client.trackers.forecast("fortnightly"))).toContain("step-assumed");
+});
+
+test("a tracker that learns completeness reports the values it used, and forecasts as if given them", async () => {
+  const { trackers } = worker.client;
+  const completeness = [0.4, 0.7, 0.9, 0.95];
+  const reportAt = (known) =>
+    pointsOf(
+      series
+        .slice(0, known)
+        .map(({ value }, at) => Math.round(100 * value * (completeness[known - 1 - at] ?? 1))),
+    );
+  const { secret } = await trackers.put("late", { series: reportAt(30), learnCompleteness: true });
+  expect(noteCodes(await trackers.forecast("late"))).toContain("completeness-not-learnt");
+  for (let known = 31; known <= 35; known++) await trackers.deliver("late", secret, reportAt(known));
+  const { notes, ...forecast } = await trackers.forecast("late");
+  const { notes: _notes, ...given } = await run("forecast", { series: reportAt(35), completeness });
+  expect(forecast).toEqual({ ...given, completeness });
+  expect(noteCodes({ notes })).toContain("completeness-learnt");
+  expect((await trackers.get("late")).completeness).toEqual(completeness);
 });
 
 test("a private tracker is closed to strangers and to other keys", async () => {
@@ -111,7 +133,7 @@ test("a private tracker is closed to strangers and to other keys", async () => {
 describe("a public tracker", () => {
   const path = "/v1/trackers/open/forecast";
 
-  test("is read from KV without waking its object, and follows a burst of deliveries", async () => {
+  test("follows a burst of deliveries, and is then read from KV without waking its object", async () => {
     const { secret } = await worker.client.trackers.put("open", {
       series: series.slice(0, 50),
       public: true,
@@ -122,6 +144,13 @@ describe("a public tracker", () => {
     expect(await worker.client.trackers.forecast("open")).toEqual(expected);
     await eventually(async () => expect(await (await worker.fetch(path)).json()).toEqual(expected));
     expect(brokenLimits(await worker.meters())).toEqual([]);
+    const kv = await worker.miniflare.getKVNamespace("RESULTS");
+    await eventually(async () =>
+      expect(await kv.get("tracker/open")).toContain(expected.forecast.at(-1).date),
+    );
+    const published = await kv.get("tracker/open", "json");
+    await kv.put("tracker/open", JSON.stringify({ ...published, writtenAt: published.writtenAt - 60_000 }));
+    await worker.meters();
 
     for (const format of ["csv", "svg", "text"]) {
       const response = await worker.fetch(`${path}?format=${format}`);
@@ -131,6 +160,31 @@ describe("a public tracker", () => {
       expect((await worker.fetch(`/v1/trackers/open/${part}`)).status).toBe(200);
     expect((await worker.meters()).objectCalls.open).toBeUndefined();
   });
+
+  test.each([
+    ["plain", {}],
+    ["model", FILTER_SETTINGS],
+  ])(
+    "is in KV when its PUT is answered, and fresh while the next write waits: %s",
+    async (name, settings) => {
+      await worker.setFaults({ alarmsLost: true });
+      const [id, kv] = [`fresh-${name}`, await worker.miniflare.getKVNamespace("RESULTS")];
+      const { secret } = await worker.client.trackers.put(id, {
+        ...settings,
+        series: series.slice(0, 20),
+        public: true,
+      });
+      const published = await kv.get(`tracker/${id}`, "json");
+      expect(JSON.parse(published.forecast.json).lastDate).toBe(series[19].date);
+      await worker.client.trackers.deliver(id, secret, [series[20]]);
+      // However slow this machine is, the old publication looks as if it had just been written.
+      await kv.put(`tracker/${id}`, JSON.stringify({ ...published, writtenAt: Date.now() + 60_000 }));
+      expect((await (await worker.fetch(`/v1/trackers/${id}/forecast`)).json()).lastDate).toBe(
+        series[20].date,
+      );
+      await worker.client.trackers.delete(id);
+    },
+  );
 
   test("carries an ETag for each form, and cache headers", async () => {
     const { headers } = await worker.fetch(path);

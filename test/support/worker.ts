@@ -16,7 +16,7 @@ export function useWorker(options = {}, start = startWorker) {
 
 /** A Worker with meters. After each test they are held to the limits that only production enforces. */
 export function useProbedWorker(options = {}) {
-  const worker = useWorker(options, startProbedWorker);
+  const worker = useWorker({ assets: false, ...options }, startProbedWorker);
   afterEach(async () => {
     await worker.setFaults({});
     expect(brokenLimits(await worker.meters())).toEqual([]);
