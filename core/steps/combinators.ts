@@ -1,4 +1,10 @@
-import type { Budget, Computation, PendingParts, Progress } from "./computation.ts";
+import {
+  type Budget,
+  type Computation,
+  checkCounts,
+  type PendingParts,
+  type Progress,
+} from "./computation.ts";
 
 /** One indivisible piece of work. Its result is kept in the state, so it must be plain data. */
 export function once<Result>(stage: string, work: number, compute: () => Result): Computation<Result> {
@@ -118,6 +124,7 @@ export function forEach<Part>(
   const computation: Computation<Part[], ForEachState<Part>> = {
     start: () => ({ results: [] }),
     step(state: ForEachState<Part>, budget: Budget): boolean {
+      checkCounts(state.results.length);
       while (state.results.length < count) {
         const current = partAt(state.results.length);
         state.current ??= { state: current.start() };
