@@ -8,6 +8,7 @@ import { dayFromIso, isoFromDay } from "../series/calendar.ts";
 import { mapResult } from "../steps/combinators.ts";
 import type { Computation } from "../steps/computation.ts";
 import { filterModel } from "./design.ts";
+import { requestedPriors } from "./priors.ts";
 import { findStructure } from "./structure.ts";
 import type { Timeline } from "./timeline.ts";
 import type { AssimilationInput, Calibrated, CalibrationStage } from "./types.ts";
@@ -47,6 +48,8 @@ function usualFit(input: AssimilationInput, timeline: Timeline): string[] {
 
 export function calibrate(input: AssimilationInput, timeline: Timeline): Computation<Calibrated> {
   const { model, parameters, population, curves, seed } = input;
+  // The priors are made after the fit, which is too late to tell of a mistake in them.
+  if (input.fit) requestedPriors(filterModel(input, timeline), input.fit);
   const trainTo = calibrationEnd(input, timeline);
   const opened = timeline.series.filter(
     (each) => timeline.startDay + timeAt(each, each.firstFitted) <= dayFromIso(trainTo),

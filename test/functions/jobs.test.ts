@@ -3,7 +3,7 @@ import { createClient } from "../../client/index.ts";
 import { render, run } from "../../core/index.ts";
 import { TASK_LIST } from "../../core/tasks/registry.ts";
 import { cli } from "../support/cli.ts";
-import { bootstrapInput, toCsv, wave } from "../support/outbreak.ts";
+import { bootstrapInput, FILTER_SETTINGS, toCsv, wave } from "../support/outbreak.ts";
 import { bearer, eventually, expectProblem, KEY, OTHER_KEY, useProbedWorker } from "../support/worker.ts";
 
 const worker = useProbedWorker({ vars: { SLICE_WORK: 3000 } });
@@ -74,6 +74,8 @@ test("bad input is refused before the 202", async () => {
   await expectProblem(submit({ task: "simulate", input: { model: "sier", days: 5 } }), 400);
   await expectProblem(submit({ task: "forecast", input: { series: series.slice(0, 2) } }), 400, "too-short");
   await expectProblem(submit({ task: "calibrate", input: { ...ENDLESS, fit: ["bta"] } }), 400);
+  const tracking = { ...FILTER_SETTINGS, data: { cases: series }, calibration: true, fit: ["bta"] };
+  await expectProblem(submit({ task: "assimilate", input: tracking }), 400);
   await expectProblem(submit({ task: "forcast", input: { series } }), 400, "unknown-task");
   await expectProblem(submit({ task: "forecast" }), 400, "invalid-input");
 });
