@@ -2,7 +2,7 @@
 
 import { type Note, note, warning } from "../base/notes.ts";
 import { formatNumber } from "../base/tables.ts";
-import { maximum, sum } from "../math/summary.ts";
+import { maximum, minimum, sum } from "../math/summary.ts";
 import { daysPerStep, isoFromDay, DAYS_PER_WEEK as WEEK } from "../series/calendar.ts";
 import { dayAt } from "../series/regular.ts";
 import type { RegularSeries } from "../series/types.ts";
@@ -21,6 +21,8 @@ const SHORT_WEEKS = 8;
 /** With less, the series may not hold a whole wave. */
 const LIMITED_WEEKS = 26;
 const LONG_GAP_DAYS = 14;
+/** A week that moves by this factor, also against the trend before it, and by this many cases, is suspect. */
+const SUDDEN_CHANGE = { factor: 2, cases: 50 };
 
 /** The newest few of rising day numbers, as text. */
 export function listDates(days: readonly number[]): string {
@@ -83,12 +85,30 @@ function gapNotes({ series, faults, lastDay }: History): Note[] {
   ];
 }
 
+/** A change too small to be repaired, or zeros that last too long, are believed, and the user should know. */
+function changeNotes({ weeks, scale }: History): Note[] {
+  let last = weeks.length - 1;
+  while (weeks[last] === 0 && weeks[last - 1] === 0) last--;
+  if (last < 2 || weeks.length - last > RECENT_WEEKS) return [];
+  const [earlier, before, now] = weeks.subarray(last - 2, last + 1);
+  const expected = [before, (before * (before + 1)) / (earlier + 1)];
+  const { factor, cases } = SUDDEN_CHANGE;
+  const isRise = now > factor * maximum(expected);
+  if (Math.abs(now - before) < cases || !(isRise || now < minimum(expected) / factor)) return [];
+  const cure = isRise
+    ? "If it is a backlog, the forecast is too high: leave it out with to."
+    : "If reports are late or have stopped, the forecast is too low: set completeness, or leave it out with to.";
+  const message = `The weekly count went from ${formatNumber(before / scale)} to ${formatNumber(now / scale)}, against its trend, and that was taken as real. ${cure}`;
+  return [warning("sudden-change", message)];
+}
+
 function sizeNotes({ weeks, scale, wholeNumbers }: History, population?: number): Note[] {
   const notes: Note[] = [];
   const recentWeeks = weeks.subarray(-MODEL_WEEKS);
   const recentCases = sum(recentWeeks) / scale;
   if (recentCases < FEW_CASES_IN_FOUR_WEEKS && scale === 1) {
-    const message = `The last ${recentWeeks.length * WEEK} days total only ${formatNumber(recentCases)}. Chance dominates such counts: growth and Rt say little, and one cluster can pass the upper limit.`;
+    const amount = recentCases === 0 ? "have no cases" : `total only ${formatNumber(recentCases)}`;
+    const message = `The last ${recentWeeks.length * WEEK} days ${amount}. Chance dominates such counts: growth and Rt say little, and one cluster can pass the upper limit.`;
     notes.push(warning("few-cases", message));
   }
   const length = `The series has ${weeks.length} whole week${weeks.length === 1 ? "" : "s"}`;
@@ -128,6 +148,11 @@ function reachNotes(
     const message = `Skill was measured up to ${MODEL_WEEKS} weeks ahead. After ${isoFromDay(lastDay + MODEL_WEEKS * WEEK)} the forecast levels off and widens, and cannot foresee a new wave.`;
     notes.push(warning("long-horizon", message));
   }
+  if (ends[0] <= 0) {
+    const dates = listDates(ends.filter((end) => end <= 0).map((end) => lastDay + end));
+    const message = `Weeks that the data already cover (${dates}) are given as observed. To forecast them from earlier data, cut the series with to.`;
+    notes.push(note("already-observed", message));
+  }
   if (series.step === "week" && ends.some((end) => end % WEEK !== 0)) {
     const message =
       "weeksEnding falls on another weekday than the data's weeks, so weeks were spread smoothly over their days.";
@@ -145,6 +170,7 @@ export function caveatsOf(
   return [
     ...sizeNotes(history, population),
     ...reachNotes(reported, history, periods),
+    ...changeNotes(history),
     ...gapNotes(history),
     ...repairNotes(history),
   ];

@@ -30,7 +30,6 @@ import type { ForecastResult, RtSeries } from "./types.ts";
 const SHOWN_PERIODS = { day: 84, week: 26 };
 const RT_WINDOWS = { day: 28, week: 8 };
 const FILTER_WORK = 1000;
-
 const LEADING_WORK = 300;
 /** Where the population stops more paths than this, it shapes the 95% range and is worth a note. */
 const NOTICEABLY_CAPPED = 0.025;
@@ -105,7 +104,7 @@ function weeklyOutlook(
 
 function capNotes(paths: SamplePaths, { ends }: Periods): Note[] {
   const share = paths.cappedShare(Math.ceil(ends[ends.length - 1] / WEEK));
-  const message = `In ${Math.round(100 * share)}% of the sample paths the cases add up to the whole population, and stop there. Spread would slow well before that.`;
+  const message = `In ${Math.round(100 * share)}% of the sample paths the cases, with those so far, add up to the whole population, and stop there. Spread would slow well before that.`;
   return share > NOTICEABLY_CAPPED ? [warning("population-cap", message)] : [];
 }
 
@@ -138,7 +137,9 @@ export function forecastPlace(
           levels: [...levels],
           observed: observedPeriods(series, history.lastDay, periods),
           forecast,
-          baseline: forecast.map(({ date }, index) => ({ date, ...baseline[index] })),
+          baseline: forecast.map((point, index) =>
+            periods.ends[index] > 0 ? { date: point.date, ...baseline[index] } : point,
+          ),
           ...(wholeWeeks.length > 0 && { weeks: wholeWeeks.map((end) => reader.point(WEEK, end)) }),
           rt,
           ...findings,

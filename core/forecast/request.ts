@@ -28,13 +28,19 @@ export interface ForecastSettings {
   coefficients: Coefficients;
 }
 
-function weeksEndingOn(dates: readonly string[], { lastDay }: History): Periods {
+function weeksEndingOn(dates: readonly string[], { lastDay, series }: History): Periods {
   const ends = [...new Set(dates)].map((date) => dayFromIso(date) - lastDay).sort((a, b) => a - b);
   const refuse = (end: number, fault: string): InputError => {
     const message = `weeksEnding has ${isoFromDay(lastDay + end)}, but the data runs to ${isoFromDay(lastDay)}. ${fault}`;
     return new InputError("invalid-input", message, { field: "weeksEnding" });
   };
-  if (ends[0] <= 0) throw refuse(ends[0], "Ask for later weeks, or cut the data with to.");
+  const earliest = WEEK - series.values.length * daysPerStep(series.step);
+  if (ends[0] < earliest) {
+    throw refuse(
+      ends[0],
+      `Its first usable week ends on ${isoFromDay(lastDay + earliest)}. Ask for later weeks.`,
+    );
+  }
   const farthest = ends[ends.length - 1];
   if (farthest > LIMITS.horizonDays) {
     throw refuse(farthest, `Ask for weeks at most ${LIMITS.horizonDays} days after it, or give newer data.`);

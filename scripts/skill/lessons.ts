@@ -30,12 +30,13 @@ export interface Lesson {
 
 /**
  * A set's first series hold forecast dates from before the hub began. This many opening weeks are skipped, where
- * they are another set's tasks; `flu-2024-25` is not listed because all its past is.
+ * they are another set's targets (the first waves run to August 2020); `flu-2024-25` is not listed because
+ * all its past is another's.
  */
 const EARLIER_FROM_WEEK: Record<string, number> = {
   "flu-2023-24": 6,
-  "covid-eu-cases-2021": 26,
-  "covid-eu-deaths-2021": 26,
+  "covid-eu-cases-2021": 31,
+  "covid-eu-deaths-2021": 31,
 };
 /** Earlier dates span a year or more against a hub's half, and weigh accordingly. */
 const EARLIER_WEIGHT = 2;

@@ -6,6 +6,7 @@ import { skillChart } from "./chart.ts";
 import { readHeldOut } from "./held-out.ts";
 import { ensembleRow, MODES, modeRows, printSkill, skillIn } from "./modes.ts";
 import { loadOtherFiles } from "./other-files.ts";
+import { printRising } from "./rising.ts";
 import { loadSet, setNames } from "./sets.ts";
 
 const { values, positionals } = parseArgs({ options: { chart: { type: "string" } }, allowPositionals: true });
@@ -29,6 +30,7 @@ printSkill(
   sets,
   modeRows(sets, () => undefined),
 );
+printRising(sets);
 if (positionals.length === 0) {
   const others = await loadOtherFiles();
   const skills = others.map((set) => skillIn(set, MODES.alone));

@@ -11,6 +11,8 @@ import { type Fault, repairDays, repairWeeks } from "./repair.ts";
 export interface History {
   /** Repaired, and ending on the last date with data. In counts: the reported values times `scale`. */
   series: RegularSeries;
+  /** The same steps in the same unit, before `completeness` and repair. */
+  asReported: Float64Array;
   /** By position in `series`, why a value was replaced with an estimate. */
   faults: Map<number, Fault>;
   /** The positions of missing days that the next day's count includes. */
@@ -26,6 +28,9 @@ export interface History {
   /** The share of the last week's total that `completeness` says is still to come. */
   unreported: number;
 }
+
+/** The sd of what is still unreported, as a part of what `completeness` says it is. */
+export const COMPLETENESS_DOUBT = 0.3;
 
 /** Three years, and the weeks that smooth the oldest. Nothing earlier is used. */
 const WEEKS_KEPT = 160;
@@ -86,6 +91,7 @@ export function readHistory(reported: RegularSeries, completeness: readonly numb
   const largestWeek = (maximum(counts.filter((value) => value >= 0)) * WEEK) / daysPerStep(step);
   const scale = wholeNumbers || largestWeek < SMALLEST_RATE ? 1 : Math.max(1, RATE_PEAK / largestWeek);
   const lastWeek = (): number => sum(counts.subarray(-WEEK / daysPerStep(step)).filter((value) => value > 0));
+  const asReported = counts.map((count) => count * scale);
   const reportedSoFar = lastWeek() * scale;
   for (let position = 0; position < counts.length; position++) {
     counts[position] *= scale / (completeness[counts.length - 1 - position] ?? 1);
@@ -94,6 +100,7 @@ export function readHistory(reported: RegularSeries, completeness: readonly numb
   const weeks = step === "day" ? weeklyTotals(values) : values;
   return {
     series: { step, firstDay: dayAt(reported, first), values },
+    asReported,
     faults,
     carried,
     lastDay: dayAt(reported, last),

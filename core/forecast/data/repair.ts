@@ -1,6 +1,6 @@
 /** Mends what reporting does to counts: gaps, negative corrections, backlog dumps and late reports. */
 
-import { expm1, log1p } from "../../math/elementary.ts";
+import { expm1, log1p, square } from "../../math/elementary.ts";
 import { maximum, mean, minimum, sum } from "../../math/summary.ts";
 import { DAYS_PER_WEEK as WEEK } from "../../series/calendar.ts";
 
@@ -15,17 +15,21 @@ export interface Repaired {
 }
 
 /** A count is a backlog when it is this many times anything near it, plus a margin that spares small counts. */
-const BACKLOG_RATIO = { day: 2, week: 3 };
+const BACKLOG_RATIO = { usual: 2, lastWeek: 3, lastWeekOfFew: 6 };
 const BACKLOG_MARGIN = 10;
 /** A zero is a late report when the same weekday had this many in both weeks before: a 1% chance by Poisson. */
 const USUALLY_REPORTED = 5;
+/** Zeros that last this long are taken as true, as are those after counts had faded to this share in a week. */
+const LONGEST_DELAY_DAYS = 14;
+const FADED_SHARE = 1 / 3;
+const FADING_DAYS = 3;
 /** The day after a gap includes the gap when it exceeds a usual day by this share of the gap's usual total. */
 const CARRIED_SHARE = 0.6;
 
 /** From this many cases a week, neither a zero nor a tripling comes by chance. */
 const USUAL_WEEK = 20;
 const MONTH_WEEKS = 4;
-/** A week under this many times its month's mean shows no rise. */
+/** A week under this many times its month's mean, plus Poisson's sd, shows no rise. */
 const STILL_LEVEL = 1.25;
 
 /** The mean of the values present within `reach` days of `day`, that day aside. NaN if there are none. */
@@ -64,18 +68,24 @@ function zeroCarriedGaps(values: Float64Array): number[] {
 
 /**
  * Judged against the fortnight before and the week after. Each zero just before it allows a day's more.
- * A first cluster among zeros is no backlog: there were no cases to fall behind with.
+ * A first cluster among zeros is no backlog: there were no cases to fall behind with. Once two days have followed,
+ * the first may hold the backlog's second half, and the series' opening fortnight can be judged too.
  */
 export function isBacklog(values: Float64Array, day: number): boolean {
-  if (day < 2 * WEEK || !(values[day] > BACKLOG_MARGIN)) return false;
+  const isOver = values[day + 2] >= 0;
+  if ((day < 2 * WEEK && !isOver) || !(values[day] > BACKLOG_MARGIN)) return false;
   let zeros = 0;
   while (zeros < WEEK - 1 && values[day - 1 - zeros] === 0) zeros++;
-  const ceiling = (values[day] - BACKLOG_MARGIN) / (BACKLOG_RATIO.day + zeros);
+  const ceiling = (values[day] - BACKLOG_MARGIN) / (BACKLOG_RATIO.usual + zeros);
   let compared = 0;
   let cases = 0;
   for (let other = day - 2 * WEEK; other <= day + WEEK; other++) {
     if (other === day || !(values[other] >= 0)) continue;
-    if (values[other] >= ceiling) return false;
+    if (values[other] >= ceiling) {
+      const isSecondHalf = isOver && other === day + 1 && day >= 2 * WEEK;
+      if (isSecondHalf) continue;
+      return false;
+    }
     compared++;
     cases += values[other];
   }
@@ -85,9 +95,15 @@ export function isBacklog(values: Float64Array, day: number): boolean {
 }
 
 function lateReports(values: Float64Array): number[] {
+  let first = values.length;
+  while (values[first - 1] === 0) first--;
+  if (values.length - first >= LONGEST_DELAY_DAYS || first < WEEK + FADING_DAYS) return [];
+  const daysBefore = (day: number): number => sum(values.subarray(day - FADING_DAYS, day));
+  if (daysBefore(first) < FADED_SHARE * daysBefore(first - WEEK)) return [];
   const late: number[] = [];
-  for (let day = values.length - 1; day >= values.length - WEEK && values[day] === 0; day--) {
-    if (Math.min(values[day - WEEK], values[day - 2 * WEEK]) >= USUALLY_REPORTED) late.push(day);
+  for (let day = first; day < values.length; day++) {
+    const reported = first - WEEK + ((day - first) % WEEK);
+    if (Math.min(values[reported], values[reported - WEEK]) >= USUALLY_REPORTED) late.push(day);
   }
   return late;
 }
@@ -170,15 +186,23 @@ export function fillWeeks(values: Float64Array): Float64Array {
 
 /**
  * A week far above the month before it, which the next does not keep up. The last week has no next, and a new wave
- * can start as fast, so it is only doubted when the weeks before were many cases and not rising.
+ * can start as fast, so it must stand out further: more so after few cases, and after weeks that were rising.
  */
 function isBacklogWeek(weeks: Float64Array, week: number): boolean {
   if (week < MONTH_WEEKS) return false;
   const before = weeks.subarray(week - MONTH_WEEKS, week).filter((count) => count >= 0);
-  const ceiling = (weeks[week] - BACKLOG_MARGIN) / BACKLOG_RATIO.week;
-  if (!(before.length > 1 && maximum(before) < ceiling && sum(before) >= BACKLOG_MARGIN)) return false;
-  if (week < weeks.length - 1) return weeks[week + 1] < ceiling;
-  return minimum(before) >= USUAL_WEEK && before[before.length - 1] < STILL_LEVEL * mean(before);
+  if (before.length < 2 || sum(before) < BACKLOG_MARGIN) return false;
+  const excess = (weeks[week] - BACKLOG_MARGIN) / maximum(before);
+  if (week < weeks.length - 1) {
+    return Math.min(excess, (weeks[week] - BACKLOG_MARGIN) / weeks[week + 1]) > BACKLOG_RATIO.usual;
+  }
+  const usual = mean(before);
+  const isLevel = before[before.length - 1] < STILL_LEVEL * usual + Math.sqrt(usual);
+  if (minimum(before) < USUAL_WEEK) {
+    return isLevel && sum(before) >= USUAL_WEEK && excess > BACKLOG_RATIO.lastWeekOfFew;
+  }
+  const fastest = maximum(before.subarray(1).map((count, index) => count / before[index]));
+  return excess > BACKLOG_RATIO.lastWeek * (isLevel ? 1 : square(fastest));
 }
 
 export function repairWeeks(reported: Float64Array): Repaired {

@@ -1,6 +1,7 @@
 /** The distributions of the next four weekly totals, from all the parts of the model. */
 
 import { square } from "../../math/elementary.ts";
+import { COMPLETENESS_DOUBT } from "../data/history.ts";
 import { withCollapse } from "./collapse.ts";
 import { type LogQuantiles, MEDIAN, STUDENT, towards } from "./distribution.ts";
 import { withEmergence } from "./emerging.ts";
@@ -25,8 +26,6 @@ const FILTER_WEIGHT = 0.25;
  * much more per unit of Student's t. Where the spread is mostly counting noise in a known series, they do not.
  */
 const WIDENING = { everywhere: 0.04, inTails: 0.04 };
-/** The sd of the share of the last week that is still unreported, as a part of that share. */
-const COMPLETENESS_DOUBT = 0.3;
 
 function widened(quantiles: LogQuantiles, { sparseness, youth, unreported }: Situation): LogQuantiles {
   const doubt = Math.max(1 - sparseness, youth);

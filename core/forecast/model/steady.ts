@@ -3,7 +3,7 @@
  * rate, for longer than a wandering growth rate would. The evidence for that moves the forecast to the plain answer.
  */
 
-import { clamp, exp, log, square } from "../../math/elementary.ts";
+import { clamp, exp, log, pow, square } from "../../math/elementary.ts";
 import { maximum, mean, variance } from "../../math/summary.ts";
 import { type LogQuantiles, STUDENT, towards } from "./distribution.ts";
 import { GROWTH_WANDER, LocalTrend, PRIOR_GROWTH_VARIANCE } from "./kalman.ts";
@@ -26,7 +26,9 @@ const NOISE_VARIANCES = [0, 0.0016, 0.0064, 0.0256, 0.1];
  * The evidence, in log-likelihood, at which each plain answer gets half the weight. Growth below an earlier peak
  * needs the most: the learnt models already carry it on, and know where it ended last time.
  */
-const EVIDENCE_NEEDED = { growth: 5, recordGrowth: 2.8, decline: 3, plateau: 4 };
+const EVIDENCE_NEEDED = { growth: 5, recordGrowth: 2, decline: 3, plateau: 4 };
+/** A line through a whole series was not picked from among many runs, and gets this much more, if it is this long. */
+const WHOLE_SERIES = { evidence: 1.5, weeks: 7 };
 /** A plateau far below earlier waves may be the lull between two: it needs this much more per factor of e. */
 const LULL_EVIDENCE = 2;
 /** Growth counts as a record from this far, in logs, below the earlier peak, and in full as far above it. */
@@ -36,7 +38,9 @@ const CLEAR_SLOPE = [2, 6];
 /** No evidence rules out a change. */
 const LARGEST_WEIGHT = 0.97;
 /** The sd of the coming weeks' growth, as a share of the line's. */
-const GROWTH_DOUBT = 0.4;
+export const GROWTH_DOUBT = 0.4;
+/** A line that fails does so by turning. On that side its weight is raised to this power more per unit of Student's t. */
+const TURN_CAUTION = 2;
 /** Doubling every week: nothing faster lasts a month. */
 const FASTEST_GROWTH = 0.7;
 /** The variance of a plateau's weekly drift, in logs: an sd of 1%. */
@@ -96,7 +100,12 @@ export function steadinessOf(situation: Situation): Steadiness | undefined {
   const { weeks, logs, extent } = situation;
   if (weeks.length < FEWEST_WEEKS) return undefined;
   const wandering = likelihoods(situation, PRIOR_GROWTH_VARIANCE, GROWTH_WANDER);
-  const straight = bestRun(likelihoods(situation, PRIOR_GROWTH_VARIANCE, 0), wandering);
+  const onLine = likelihoods(situation, PRIOR_GROWTH_VARIANCE, 0);
+  const bestLine = bestRun(onLine, wandering).evidence;
+  if (onLine.length === weeks.length && weeks.length >= WHOLE_SERIES.weeks) {
+    onLine[weeks.length - 1] += WHOLE_SERIES.evidence;
+  }
+  const straight = bestRun(onLine, wandering);
   const flat = bestRun(likelihoods(situation, 0, 0), wandering);
   const line = fitLine(logs.subarray(-straight.weeks));
   const plateau = weeks.subarray(-flat.weeks);
@@ -104,7 +113,7 @@ export function steadinessOf(situation: Situation): Steadiness | undefined {
   const usual = mean(plateau);
   const depth = Math.min(1, usual) * log((extent.high + STEADYING_CASES) / (usual + STEADYING_CASES));
   // Of two plain answers, a plateau must also beat the line.
-  const rival = Math.max(0, straight.evidence - flat.evidence);
+  const rival = Math.max(0, bestLine - flat.evidence);
   return {
     line,
     lineWeight: lineWeightOf(situation, line, straight.evidence),
@@ -133,8 +142,16 @@ function plateauAhead(plateau: Float64Array, ahead: number): LogQuantiles {
   return STUDENT.map((score) => log(square(Math.max(0, centre + spread * score)) - ANSCOMBE_SHIFT + 1));
 }
 
+function withLine(quantiles: LogQuantiles, { line, lineWeight }: Steadiness, ahead: number): LogQuantiles {
+  if (lineWeight === 0) return quantiles;
+  const moved = lineAhead(line, ahead).map((onLine, level) => {
+    const towardsTurn = Math.max(0, -Math.sign(line.growth) * STUDENT[level]);
+    return quantiles[level] + pow(lineWeight, 1 + TURN_CAUTION * towardsTurn) * (onLine - quantiles[level]);
+  });
+  return moved.sort((a, b) => a - b);
+}
+
 export function withSteadiness(quantiles: LogQuantiles, steadiness: Steadiness, ahead: number): LogQuantiles {
-  const { line, lineWeight, plateau, plateauWeight } = steadiness;
-  const sloped = towards(quantiles, lineAhead(line, ahead), lineWeight);
-  return towards(sloped, plateauAhead(plateau, ahead), plateauWeight);
+  const { plateau, plateauWeight } = steadiness;
+  return towards(withLine(quantiles, steadiness, ahead), plateauAhead(plateau, ahead), plateauWeight);
 }

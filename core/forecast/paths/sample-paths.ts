@@ -5,12 +5,14 @@ import { drawGamma } from "../../math/draws.ts";
 import { clamp, expm1 } from "../../math/elementary.ts";
 import { Random } from "../../math/random.ts";
 import { normalQuantile } from "../../math/special.ts";
+import { sum } from "../../math/summary.ts";
 import { DAYS_PER_WEEK as WEEK } from "../../series/calendar.ts";
 import type { History } from "../data/history.ts";
-import { dayShares, spreadWeeks } from "../data/spread-weeks.ts";
+import { dayShares } from "../data/spread-weeks.ts";
 import { type LogQuantiles, quantileAtScore, weekAhead } from "../model/distribution.ts";
 import { sortDraws } from "../sort.ts";
 import { STREAMS } from "../streams.ts";
+import { observedDays } from "./observed-days.ts";
 import { type WeekdayPattern, weekdayPattern } from "./weekdays.ts";
 
 export const PATHS = 400;
@@ -38,25 +40,31 @@ function placeCases(total: number, shares: Float64Array, concentration: number, 
 /** A Dirichlet draw with the Dirichlet-multinomial's variance, rounded so that the days still add up. */
 function divideCases(total: number, shares: Float64Array, concentration: number, random: Random): void {
   const matched = (total * (1 + concentration)) / (total + concentration) - 1;
-  let sum = 0;
+  let drawn = 0;
   for (let day = 0; day < WEEK; day++) {
     shares[day] = drawGamma(random, matched * shares[day]) + Number.MIN_VALUE;
-    sum += shares[day];
+    drawn += shares[day];
   }
   let running = random.uniform();
   let placed = 0;
   for (let day = 0; day < WEEK; day++) {
-    running += total * (shares[day] / sum);
+    running += total * (shares[day] / drawn);
     const reached = day === WEEK - 1 ? total : Math.min(total, Math.floor(running));
     shares[day] = reached - placed;
     placed = reached;
   }
 }
 
+/** A series that adds up to more than its population counts people more than once, and says nothing of who is left. */
+function uncounted(population: number, counted: number): number {
+  return counted <= population ? population - counted : population;
+}
+
 /** Draws on demand. What it returns depends on the seed alone, not on the order of asking. */
 export class SamplePaths {
   private readonly history: History;
   private readonly outlook: readonly LogQuantiles[];
+  /** The people who have not yet been counted. */
   private readonly population: number;
   private readonly seed: number;
   private readonly walks = new Float64Array(PATHS);
@@ -67,13 +75,13 @@ export class SamplePaths {
   /** By path, the week in which its total reached the population, or 0. */
   private readonly cappedIn = new Uint16Array(PATHS);
   private pattern?: WeekdayPattern;
-  private observedDays?: Float64Array;
+  private observedDay?: (back: number) => Float64Array;
 
   constructor(history: History, outlook: readonly LogQuantiles[], seed: number, population = Infinity) {
     this.history = history;
     this.outlook = outlook;
     this.seed = seed;
-    this.population = population * history.scale;
+    this.population = uncounted(population * history.scale, sum(history.series.values));
     this.weeks = [new Float64Array(PATHS).fill(history.weeks[history.weeks.length - 1])];
   }
 
@@ -100,7 +108,7 @@ export class SamplePaths {
       const counts = this.day(ahead);
       for (let path = 0; path < PATHS; path++) sums[path] += counts[path];
     }
-    return sums;
+    return sums.map((total) => Math.max(0, total));
   }
 
   private week(ahead: number): Float64Array {
@@ -132,9 +140,8 @@ export class SamplePaths {
 
   private day(ahead: number): Float64Array {
     if (ahead <= 0) {
-      const { step, values } = this.history.series;
-      this.observedDays ??= step === "day" ? values : spreadWeeks(values);
-      return new Float64Array(PATHS).fill(this.observedDays[this.observedDays.length - 1 + ahead]);
+      this.observedDay ??= observedDays(this.history, PATHS, this.seed);
+      return this.observedDay(-ahead);
     }
     const week = Math.ceil(ahead / WEEK);
     const days = this.days.get(week) ?? this.drawDays(week);

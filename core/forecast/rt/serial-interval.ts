@@ -43,6 +43,10 @@ function fromChances(chances: readonly number[]): SerialInterval {
   const total = sum(chances);
   const refuse = (message: string): InputError =>
     new InputError("invalid-input", message, { field: "serialInterval" });
+  if (chances.length <= 2 && chances[0] > 1) {
+    const [mean, sd = mean / 2] = chances;
+    throw refuse(`serialInterval needs its mean and sd by name, such as {"mean":${mean},"sd":${sd}}.`);
+  }
   if (chances[0] !== 0) {
     throw refuse(
       "serialInterval lists the chances of 0, 1, 2, … days, and the first must be 0. Put a 0 in front.",

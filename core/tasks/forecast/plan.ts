@@ -2,12 +2,14 @@
 
 import { InputError } from "../../base/errors.ts";
 import { quote } from "../../base/names.ts";
+import { warning } from "../../base/notes.ts";
 import { forecastPlace } from "../../forecast/forecast.ts";
 import { COEFFICIENTS } from "../../forecast/model/coefficients.ts";
 import { forecastPlaces, type NamedPlace } from "../../forecast/places.ts";
 import type { ForecastSettings, Place } from "../../forecast/request.ts";
 import { resolveSerialInterval } from "../../forecast/rt/serial-interval.ts";
 import type { ForecastResult, LocationsForecastResult } from "../../forecast/types.ts";
+import { dayFromIso, daysPerStep } from "../../series/calendar.ts";
 import { toRegular } from "../../series/regular.ts";
 import type { Point, Step } from "../../series/types.ts";
 import { mapResult } from "../../steps/combinators.ts";
@@ -60,12 +62,29 @@ function namedPlaces(
   });
 }
 
+/** Hubs check that each target's end is a whole number of periods after the reference date. */
+function labelled(result: ForecastResult, { target, referenceDate }: ForecastInput): ForecastResult {
+  const named = {
+    ...(target !== undefined && { target }),
+    ...(referenceDate && { referenceDate }),
+    ...result,
+  };
+  const astray =
+    referenceDate &&
+    result.forecast.find(
+      ({ date }) => (dayFromIso(date) - dayFromIso(referenceDate)) % daysPerStep(result.period) !== 0,
+    );
+  if (!astray) return named;
+  const message = `referenceDate is not a whole number of weeks from the week ending ${astray.date}, so a hub would refuse the CSV. Set it to a week's last day, or ask for the hub's weeks with weeksEnding.`;
+  return { ...named, notes: [...result.notes, warning("reference-date", message)] };
+}
+
 /** Other `coefficients` are for measuring skill on data that they were not fitted to. */
 export function planForecast(
   input: ForecastInput,
   coefficients = COEFFICIENTS,
 ): Computation<ForecastResult | LocationsForecastResult> {
-  const { series, leading, step, location, target, referenceDate } = input;
+  const { series, leading, step, location } = input;
   if (input.horizon !== undefined && input.weeksEnding) {
     refuse("weeksEnding", "horizon and weeksEnding both say what to forecast. Give one of them.");
   }
@@ -77,10 +96,9 @@ export function planForecast(
   }
   const serialInterval = resolveSerialInterval(input.serialInterval);
   const settings: ForecastSettings = { ...input, serialInterval, coefficients };
-  const labels = { ...(target !== undefined && { target }), ...(referenceDate && { referenceDate }) };
   if (input.locations) {
     return mapResult(forecastPlaces(namedPlaces(input, leading), settings), ({ locations, notes }) => ({
-      locations: locations.map((result) => ({ ...result, ...labels })),
+      locations: locations.map((result) => ({ location: result.location, ...labelled(result, input) })),
       notes,
     }));
   }
@@ -94,7 +112,6 @@ export function planForecast(
   }
   return mapResult(forecastPlace(toPlace({ ...input, series, leading }, step), settings), (result) => ({
     ...(location !== undefined && { location }),
-    ...labels,
-    ...result,
+    ...labelled(result, input),
   }));
 }

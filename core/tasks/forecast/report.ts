@@ -7,6 +7,8 @@ import type { ForecastResult, Spread } from "../../forecast/types.ts";
 
 /** A doubling or halving slower than this is no use to know. */
 const LONGEST_QUOTED_DAYS = 120;
+/** Nor is the pace of a trend whose direction has a smaller chance than this. */
+const CLEAR_TREND = 0.9;
 
 /** Counts are written whole; the values of a series of rates keep their decimals. */
 function writerFor({ observed }: ForecastResult): (value: number) => string {
@@ -22,7 +24,7 @@ function writeChance(chance: number): string {
 
 function trendSentence({ growth, probabilityRising }: ForecastResult): string {
   const days = growth.doublingTime ?? growth.halvingTime ?? Infinity;
-  const isClear = growth.lower > 0 || growth.upper < 0;
+  const isClear = Math.max(probabilityRising, 1 - probabilityRising) >= CLEAR_TREND;
   const verb = growth.rate > 0 ? "double" : "halve";
   const pace =
     isClear && days <= LONGEST_QUOTED_DAYS

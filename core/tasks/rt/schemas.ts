@@ -13,7 +13,7 @@ export const serialIntervalSchema = z
       mean: days.gt(1).describe("Days; above 1, since no case infects another on its own day."),
       sd: days.min(0.01).describe("Days."),
     }),
-    z.array(z.number().min(0).max(1)).min(2).max(LONGEST_SERIAL_INTERVAL),
+    z.array(z.number().min(0)).min(1).max(LONGEST_SERIAL_INTERVAL),
   ])
   .optional()
   .describe(

@@ -78,7 +78,7 @@ describe("steady trends", () => {
     });
 
     test("with noise of 10%", () => {
-      expect(shareOf({ ...shapes, noise: fc.constant(0.1) }, goesOn)).toBeGreaterThanOrEqual(0.8);
+      expect(shareOf({ ...shapes, noise: fc.constant(0.1) }, goesOn)).toBeGreaterThanOrEqual(0.88);
     });
   });
 
@@ -149,6 +149,11 @@ describe("steady levels", () => {
       },
     );
   });
+});
+
+test("those already counted are not counted again against the population", () => {
+  const result = forecast({ series: weekly([5, 20, 60, 150, 250]), population: 1000 });
+  expect(result.total.quantiles[4]).toBe(1000 - 485);
 });
 
 describe("reporting", () => {
@@ -222,6 +227,22 @@ describe("reporting", () => {
         );
       });
     });
+  });
+
+  test.each([
+    ["a backlog over two days", Array(84).fill(100).fill(2000, -4, -2)],
+    ["a backlog in the first fortnight", Array(28).fill(100).with(12, 3000)],
+    ["ten days without reports", Array(84).fill(100).fill(0, -10)],
+  ])("%s leaves the days as they were", (_, days) => {
+    expectNear(firstWeek(days), 100, 0.15);
+  });
+
+  test.each([
+    ["few cases", Array(20).fill(12), 12],
+    ["steady growth", times(12, (week) => Math.round(100 * 1.3 ** week)), 2500],
+  ])("a tenfold last week after %s is a backlog", (_, weeks, usual) => {
+    const result = forecast({ series: weekly([...weeks, 10 * usual]) });
+    expectNear([result.forecast[0].median], usual, 0.4);
   });
 
   test("an outbreak that is over within the last week is not forecast at that week's total", () => {

@@ -31,6 +31,7 @@ test.each([
   ["stale-data", (values, perWeek) => [...values, ...Array(2 * perWeek).fill(null)]],
   ["long-gap", (values, perWeek) => values.fill(null, -8 * perWeek, -4 * perWeek)],
   ["missing-values", (values) => values.with(-3, null)],
+  ["sudden-change", (values, perWeek) => values.map((value) => 3 * value).fill(0, -3 * perWeek)],
   ["late-reports", (values) => values.with(-1, 0)],
 ])("%s", (code, change) => {
   always(ordinary, (given) => expect(codesFor(given, change)).toContain(code));

@@ -92,6 +92,23 @@ describe("weeksEnding", () => {
     expect(result.observed.at(-1).date).toBe(isoFromDay(LAST_DAY - 6));
   });
 
+  test("a past week is its reported total, backlog and all", () => {
+    const dumped = daily(Array(70).fill(100).with(-10, 3000));
+    const result = forecast({ series: dumped, weeksEnding: ending(-7, 0, 7) });
+    expect(result.forecast[0].quantiles).toEqual(Array(5).fill(3600));
+    expect(result.baseline[0].median).toBe(3600);
+    expect(result.forecast[1].median).toBe(700);
+    expectClose(result.forecast[2].median, 700, 0.05);
+  });
+
+  test("a past week that is incomplete is a nowcast, never below what is reported", () => {
+    const late = weekly([...Array(20).fill(500), 400]);
+    const [week] = forecast({ series: late, completeness: [0.8], weeksEnding: ending(0) }).forecast;
+    expectClose(week.median, 500, 0.02);
+    expect(week.quantiles[0]).toBeGreaterThan(400);
+    expect(week.quantiles[4]).toBeGreaterThan(530);
+  });
+
   test("weekly data can be asked for weeks that end on another weekday", () => {
     const [week] = forecast({ series: weekly(Array(30).fill(700)), weeksEnding: ending(10) }).forecast;
     expectClose(week.median, 700, 0.02);

@@ -4,6 +4,7 @@ import { exampleCounts } from "../../../core/forecast/example.ts";
 import { InputError, render, run } from "../../../core/index.ts";
 import { Execution, REQUEST_WORK } from "../../../core/tasks/engine/execution.ts";
 import { forecastTask } from "../../../core/tasks/forecast/task.ts";
+import { noteCodes } from "../../support/tasks.ts";
 import { daily, times, weekly } from "../forecast/support.ts";
 
 const file = readFileSync(new URL("../../../examples/synthetic-cases.csv", import.meta.url), "utf8");
@@ -25,6 +26,10 @@ test("leading names a column of the file", async () => {
   expect(Math.abs(leading.lag - 16)).toBeLessThanOrEqual(3);
 });
 
+test("an unknown leading column is blamed on leading", async () => {
+  await expect(run("forecast", { column: "deaths", leading: "x" }, { file })).rejects.toThrow(/Set leading/);
+});
+
 test("points given inline can be both cut and labelled", async () => {
   const result = await run("forecast", { series, to: "2024-06-15", location: "North" });
   expect(result).toMatchObject({ location: "North", lastDate: "2024-06-15" });
@@ -44,6 +49,21 @@ describe("the hubverse CSV", () => {
   test("takes a hub's own target and reference date", async () => {
     const result = await run("forecast", { series, target: "wk inc flu hosp", referenceDate: "2024-07-06" });
     expect(rowsOf(result)[1]).toMatch(/^2024-07-06,wk inc flu hosp,0,2024-07-06,all,quantile,0.01,/);
+  });
+
+  test("warns of a reference date that a hub would refuse", async () => {
+    const codesFor = async (referenceDate) => noteCodes(await run("forecast", { series, referenceDate }));
+    expect(await codesFor("2024-07-03")).toContain("reference-date");
+    expect(await codesFor("2024-07-06")).not.toContain("reference-date");
+  });
+
+  test("gives a hub's target data its own location codes back", async () => {
+    const lines = ["06,California", "48,Texas"].flatMap((place) =>
+      series.map(({ date, value }) => `${date},${place},${value}`),
+    );
+    const file = ["date,location,location_name,value", ...lines].join("\n");
+    const { locations } = await run("forecast", { allLocations: true }, { file });
+    expect(locations.map(({ location }) => location)).toEqual(["06", "48"]);
   });
 
   test("holds every place of a file", async () => {
@@ -80,8 +100,9 @@ test.each([
   [{ series: weekly([null, -4]) }, /less than a week/],
   [{ series, horizon: 27 }, /27 weeks is past the limit of 26/],
   [{ series, horizon: 2, weeksEnding: ["2024-07-06"] }, /Give one of them/],
-  [{ series, weeksEnding: ["2024-06-29"] }, /the data runs to 2024-06-29/],
+  [{ series, weeksEnding: ["2024-05-04"] }, /first usable week ends on 2024-05-11/],
   [{ series, weeksEnding: ["2025-06-28"] }, /at most 182 days/],
+  [{ series, serialInterval: [5] }, /mean and sd by name/],
   [{ series, leading: "cases" }, /no file was given/],
   [{ series, allLocations: true }, /Send the file/],
   [{ locations: times(2, () => ({ location: "A", series })) }, /"A" twice/],
