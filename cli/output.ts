@@ -2,6 +2,7 @@
 
 import { extname } from "node:path";
 import type { Command } from "commander";
+import { InputError } from "../core/base/errors.ts";
 import type { Task, TaskResult } from "../core/tasks/engine/contract.ts";
 import { choosePresentation, describeNotes, type Format, render } from "../core/tasks/engine/render.ts";
 import { writeText } from "./files.ts";
@@ -15,6 +16,9 @@ export interface OutputFlags {
 
 const FORMAT_BY_EXTENSION: Record<string, Format> = { ".json": "json", ".csv": "csv", ".svg": "svg" };
 
+/** Files that no program could open if they held one of our formats. */
+const UNWRITABLE = /\.(png|jpe?g|gif|webp|pdf|xlsx?|docx?|parquet|gz|zip)$/i;
+
 export function addOutputFlags(command: Command, charts?: readonly string[]): Command {
   return command
     .option("--json", "Print the result as the HTTP API returns it.")
@@ -24,6 +28,10 @@ export function addOutputFlags(command: Command, charts?: readonly string[]): Co
 }
 
 function chooseFormat({ json, format, chart, output = "" }: OutputFlags): string {
+  if (UNWRITABLE.test(output)) {
+    const message = `Cannot write a ${extname(output)} file. End the name in .svg for a chart, or in .csv, .json or .txt.`;
+    throw new InputError("invalid-input", message);
+  }
   if (json) return "json";
   if (format !== undefined) return format;
   return chart === undefined ? (FORMAT_BY_EXTENSION[extname(output).toLowerCase()] ?? "text") : "svg";

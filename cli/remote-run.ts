@@ -15,6 +15,7 @@ export interface Server {
   key?: string;
 }
 
+const UNAUTHORISED = 401;
 const SERVER_FAULT = 500;
 
 export function keyOption(): Option {
@@ -30,7 +31,8 @@ function connect({ url, key }: Server): ReturnType<typeof createClient> {
 /** A refusal is the caller's to mend, and is reported as a local run would report it. */
 function explain(error: unknown, url: string): never {
   if (error instanceof ApiError && error.status < SERVER_FAULT) {
-    throw new InputError(error.problem.code, error.message);
+    const cure = error.status === UNAUTHORISED ? " On the command line, set --key or EPIEDGE_KEY." : "";
+    throw new InputError(error.problem.code, error.message + cure);
   }
   if (error instanceof TypeError && error.cause instanceof Error) {
     const cause = (error.cause as NodeJS.ErrnoException).code ?? error.cause.message;

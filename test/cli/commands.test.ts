@@ -47,6 +47,15 @@ test("bad input exits with 2 and the library's words alone", async () => {
   });
 });
 
+test("a missing model or data file, and an output file of another format, are refused with the cure", async () => {
+  await expect(run("calibrate", {}, { file })).rejects.toThrow('such as "seir"');
+  await expect(run("calibrate", { model: "sir" })).rejects.toThrow("data is missing; give a data file");
+  expect(await cli(["forecast", "absent.csv", "-o", scratch("chart.png")])).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining(".svg for a chart"),
+  });
+});
+
 test("models prints a declaration that runs as the built-in model does", async () => {
   const { declaration } = JSON.parse((await cli(["models", "sir", "--json"])).stdout);
   const [declared, builtIn] = await Promise.all(

@@ -18,6 +18,15 @@ const TYPE_WORDS: Record<string, string> = {
   tuple: "a list",
 };
 
+const GIVE_COUNTS = "give a data file, or the counts as JSON";
+
+/** The cure for a missing field whose type alone would not say what to give. */
+const MISSING_CURES = new Map([
+  ["data", GIVE_COUNTS],
+  ["series", GIVE_COUNTS],
+  ["model", 'name a built-in one, such as "seir", or give a declaration'],
+]);
+
 function fieldName(path: Path): string {
   const name = path.map((key) => (typeof key === "number" ? `[${key}]` : `.${String(key)}`)).join("");
   return name.replace(/^\./, "") || "The input";
@@ -112,7 +121,9 @@ export function validate<Schema extends z.ZodType>(schema: Schema, value: unknow
   const parsed = schema.safeParse(value, { jitless: true });
   if (parsed.success) return parsed.data;
   const { issue, path } = mostTelling(parsed.error.issues, []);
-  const complaint = describeIssue(issue, valueAt(value, path), () => keysAt(schema, path));
+  const found = valueAt(value, path);
+  const cure = found === undefined && MISSING_CURES.get(fieldName(path));
+  const complaint = cure ? `is missing; ${cure}.` : describeIssue(issue, found, () => keysAt(schema, path));
   const faulty = issue.code === "unrecognized_keys" ? [...path, issue.keys[0]] : path;
   throw new InputError("invalid-input", `${fieldName(path)} ${complaint}`, {
     field: faulty.length > 0 ? fieldName(faulty) : undefined,
