@@ -1,4 +1,4 @@
-/** `node scripts/example.ts` writes the synthetic example's files. */
+/** `npx node scripts/example.ts` writes the synthetic example's files. */
 
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";

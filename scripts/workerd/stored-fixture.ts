@@ -1,5 +1,5 @@
 /**
- * `node scripts/workerd/stored-fixture.ts`: writes what this release stores, as the fixture of its format.
+ * `npx node scripts/workerd/stored-fixture.ts`: writes what this release stores, as the fixture of its format.
  * Run it when the format rises. The fixture of a released format is never written again.
  */
 
