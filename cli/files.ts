@@ -5,7 +5,7 @@ import { InputError } from "../core/base/errors.ts";
 import { LIMITS } from "../core/base/limits.ts";
 import type { StreamedFile } from "../core/series/types.ts";
 
-export const STANDARD_INPUT = "-";
+const STANDARD_INPUT = "-";
 
 const CAUSES: Record<string, string> = {
   ENOENT: "there is no such file or folder",

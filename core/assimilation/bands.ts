@@ -6,7 +6,7 @@ import type { Cloud } from "./cloud.ts";
 import type { Design } from "./design.ts";
 import { valueAt } from "./priors.ts";
 
-export const BAND_LEVELS = [0.025, 0.5, 0.975];
+const BAND_LEVELS = [0.025, 0.5, 0.975];
 export const QUANTILE_WORK = 0.015;
 
 /** A band for each column, then one for each prior. */

@@ -5,7 +5,7 @@ export interface Choices {
   values: string[];
 }
 
-export interface InputErrorDetails {
+interface InputErrorDetails {
   /** The HTTP status, 400 unless given. */
   status?: number;
   /** The input field or option at fault, as a dotted path. */

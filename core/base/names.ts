@@ -34,7 +34,7 @@ function editDistance(first: string, second: string): number {
 }
 
 /** The candidate closest in spelling to `name`, ignoring case; undefined when there are none. */
-export function nearestName(name: string, candidates: readonly string[]): string | undefined {
+function nearestName(name: string, candidates: readonly string[]): string | undefined {
   const comparable = (text: string): string => text.slice(0, LONGEST_QUOTE).toLowerCase();
   let nearest: string | undefined;
   let smallest = Infinity;

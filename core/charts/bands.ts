@@ -3,7 +3,7 @@
 import type { Colour, Layer, Position, Values } from "./types.ts";
 
 /** A central range, by the indices of its ends among the levels. */
-export interface CentralRange {
+interface CentralRange {
   /** The chance that it holds the value, in percent. */
   percent: number;
   lower: number;

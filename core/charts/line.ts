@@ -30,7 +30,7 @@ const PIXELS_PER_Y_TICK = 36;
 /** Room for half a dot at the area's edge. */
 const OVERHANG = 4;
 
-export interface LineOptions {
+interface LineOptions {
   /** Leaves out the y axis's labels, where its values mean nothing. */
   bareY?: boolean;
   /** A fixed width for the y axis's labels, to line up with other plots. */

@@ -19,7 +19,7 @@ interface ShownEstimate {
 }
 
 /** As much of the `rt` task's result as its chart and sentence use. */
-export interface ShownRt {
+interface ShownRt {
   levels: readonly number[];
   serialInterval: { mean: number; assumed: boolean };
   estimates: readonly ShownEstimate[];

@@ -9,7 +9,7 @@ import { roundStep } from "./scales.ts";
 import type { Wording } from "./types.ts";
 import { PLAIN_ENGLISH, roundToDigits, writeDate } from "./wording.ts";
 
-export interface ShownPoint {
+interface ShownPoint {
   date: string;
   median: number;
   /** One per level. */

@@ -65,7 +65,7 @@ export interface LineLayer extends LayerBase {
   faint?: boolean;
 }
 
-export interface PointsLayer extends LayerBase {
+interface PointsLayer extends LayerBase {
   /** Crosses mark what is not a measurement, such as a missing report. */
   kind: "points" | "bars" | "crosses";
   y: Values;

@@ -7,12 +7,12 @@ import type { Point } from "../series/types.ts";
 import type { SimulationRequest } from "../solver/simulation.ts";
 import { syntheticData } from "../solver/synthetic.ts";
 
-export interface SyntheticRequest extends SimulationRequest {
+interface SyntheticRequest extends SimulationRequest {
   replicates: number;
   outputs?: string[];
 }
 
-export interface DataSet {
+interface DataSet {
   data: Record<string, Point[]>;
   start?: string;
 }
@@ -24,7 +24,7 @@ export interface DataSets {
   notes: Note[];
 }
 
-export interface DataRequest extends Partial<DataSet> {
+interface DataRequest extends Partial<DataSet> {
   synthetic?: SyntheticRequest;
   seed: number;
 }

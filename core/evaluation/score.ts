@@ -22,7 +22,7 @@ import {
 } from "./accuracy.ts";
 import { knownAt, predict, valueOn } from "./predictions.ts";
 
-export interface QuantilePoint {
+interface QuantilePoint {
   date: string;
   quantiles: number[];
   median?: number;

@@ -21,7 +21,7 @@ export function unauthorised(code: string, message: string): InputError {
   return new InputError(code, message, { status: 401 });
 }
 
-export function missingKey(): InputError {
+function missingKey(): InputError {
   return unauthorised("missing-key", "This needs a key. Send the header Authorization: Bearer <key>.");
 }
 

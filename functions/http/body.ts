@@ -47,7 +47,7 @@ export async function discardRest({ body }: Request): Promise<void> {
 }
 
 /** `what` names the text in the error. */
-export function parseJsonObject(text: Uint8Array | string, what = "The body"): Fields {
+function parseJsonObject(text: Uint8Array | string, what = "The body"): Fields {
   try {
     const json: unknown = JSON.parse(typeof text === "string" ? text : new TextDecoder().decode(text));
     if (isFields(json)) return json;

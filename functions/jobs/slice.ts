@@ -36,7 +36,7 @@ export interface Slice {
   result?: string;
 }
 
-export interface SliceMeans {
+interface SliceMeans {
   work: number;
   mostLanes: number;
   inLane(lane: number, checkpoint: Uint8Array, share: Share): Promise<LaneReport>;

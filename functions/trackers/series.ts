@@ -18,7 +18,7 @@ export interface Delivered {
   totals?: Point[];
 }
 
-export interface Merge {
+interface Merge {
   points: Point[];
   added: number;
   revised: number;

@@ -27,7 +27,7 @@ interface SavedRun {
   checkpoint: Uint8Array;
 }
 
-export type Update = { work: number } & ({ result: TaskResult } | { progress: Progress });
+type Update = { work: number } & ({ result: TaskResult } | { progress: Progress });
 
 /** How many steps before a revision the filter is kept, in case the next one reaches further back. */
 const REVISION_MARGIN = 7;

@@ -9,7 +9,7 @@ import { forecastInputSchema } from "../../core/tasks/forecast/schemas.ts";
 import { describeSkill, meanSkill, type Skill, scoreTask, skillOf } from "./score.ts";
 import { groupBy, type SkillSet, type SkillTask, weeksOf } from "./sets.ts";
 
-export interface Mode {
+interface Mode {
   name: string;
   leading?: boolean;
   /** The places of one forecast date go in one call. */

@@ -5,7 +5,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { KEY, type RunningWorker, startWorker, type WorkerOptions } from "./serve.ts";
 
-export interface Meters {
+interface Meters {
   requests: number;
   /** By the object's name. */
   objectCalls: Record<string, number>;
@@ -19,7 +19,7 @@ export interface Meters {
   kvWrites: { key: string; time: number }[];
 }
 
-export interface Dump {
+interface Dump {
   /** The statement that made it. */
   table?: string;
   /** Bytes are in base64. */
@@ -36,7 +36,7 @@ export interface ProbedObject {
   fire(kills?: number): Promise<void>;
 }
 
-export interface ProbedWorker extends RunningWorker {
+interface ProbedWorker extends RunningWorker {
   /** The counts since the last reading. */
   meters(): Promise<Meters>;
   /** Those left out are turned off. */

@@ -16,7 +16,7 @@ export interface Reading {
   cells: string[];
 }
 
-export interface ChartContent {
+interface ChartContent {
   title: string;
   lines: LineSpec;
   columns: string[];

@@ -7,7 +7,7 @@ import { localDate } from "../common/locale.ts";
 /** Rows, a data file, the `forecast` task's input, or its result. */
 export type ForecastData = readonly object[] | string | Blob | TaskInput<"forecast"> | ShownForecast;
 
-export interface ForecastRequest {
+interface ForecastRequest {
   input?: object;
   file?: string | Blob;
 }

@@ -29,7 +29,7 @@ export interface Subject extends Schedule {
   forecast(origin: number, replicate: number): Computation<OriginForecast>;
 }
 
-export interface BacktestSettings extends Pick<DataSets, "replicates" | "notes"> {
+interface BacktestSettings extends Pick<DataSets, "replicates" | "notes"> {
   levels: readonly number[];
   signedSumScore?: boolean;
 }

@@ -19,7 +19,7 @@ import type { Subject } from "./backtest.ts";
 import { scheduleOrigins } from "./origins.ts";
 import type { OriginForecast, RollingSettings } from "./types.ts";
 
-export interface ModelBacktest extends RollingSettings, Omit<HeldBackInput, "data"> {
+interface ModelBacktest extends RollingSettings, Omit<HeldBackInput, "data"> {
   projectTo?: string;
 }
 

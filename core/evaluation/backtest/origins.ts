@@ -6,7 +6,7 @@ import { dayFromIso, daysPerStep, isoFromDay } from "../../series/calendar.ts";
 import { dayAt } from "../../series/regular.ts";
 import type { RegularSeries } from "../../series/types.ts";
 
-export interface OriginRange {
+interface OriginRange {
   from?: string;
   to?: string;
   every?: number;

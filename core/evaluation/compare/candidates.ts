@@ -8,14 +8,14 @@ import type { CurveOf } from "../../models/curve-schema.ts";
 import type { Declaration } from "../../models/schema.ts";
 
 /** What may differ between candidates. The data and the loss may not, or their AICs would not compare. */
-export type Variant = Partial<
+type Variant = Partial<
   Pick<
     CalibrationInput,
     "model" | "parameters" | "population" | "curves" | "fit" | "initial" | "method" | "restarts"
   >
 >;
 
-export interface SplineGrid {
+interface SplineGrid {
   sizes: number[];
   degrees?: number[];
 }

@@ -17,7 +17,7 @@ import { type Candidate, type CandidatesRequest, listCandidates } from "./candid
 import { type Entrant, rank, rankingNotes } from "./ranking.ts";
 import type { CompareResult, Trial } from "./types.ts";
 
-export interface CompareRequest extends CandidatesRequest, Omit<HeldBackInput, "data" | "model"> {
+interface CompareRequest extends CandidatesRequest, Omit<HeldBackInput, "data" | "model"> {
   holdBack?: number;
 }
 

@@ -17,7 +17,7 @@ export interface Analysis extends Spectrum {
 
 export const STATUSES = ["identifiable", "barely", "trades-off", "no-effect"] as const;
 
-export interface TradeOff {
+interface TradeOff {
   /** Whether the outputs do not change at all, rather than very little. */
   exact: boolean;
   /** Changes that cancel, in the parameters' own units, with the largest at 1% of its parameter. */

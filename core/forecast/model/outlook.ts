@@ -12,7 +12,7 @@ import { filterOutlook } from "./seir-filter.ts";
 import type { Situation } from "./situation.ts";
 import { steadinessOf, withSteadiness } from "./steady.ts";
 
-export interface OutlookSources {
+interface OutlookSources {
   coefficients: Coefficients;
   seed: number;
   neighbourhood?: Neighbourhood;

@@ -10,7 +10,7 @@ import { GROWTH_WANDER, LocalTrend, PRIOR_GROWTH_VARIANCE } from "./kalman.ts";
 import { fitLine, type Line } from "./line.ts";
 import type { Situation } from "./situation.ts";
 
-export interface Steadiness {
+interface Steadiness {
   line: Line;
   /** From 0 to 1, as is `plateauWeight`. */
   lineWeight: number;

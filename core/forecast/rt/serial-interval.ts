@@ -5,7 +5,7 @@ import { square } from "../../math/elementary.ts";
 import { gammaTail } from "../../math/special.ts";
 import { sum } from "../../math/summary.ts";
 
-export type SerialIntervalInput = { mean: number; sd: number } | readonly number[];
+type SerialIntervalInput = { mean: number; sd: number } | readonly number[];
 
 export interface SerialInterval {
   /** The chance of 0, 1, 2, … days. */

@@ -74,7 +74,7 @@ function windowNotes(estimates: RtEstimate[]): Note[] {
   return [...notes, ...earlyWindowNotes(estimates)];
 }
 
-export function rtWork(
+function rtWork(
   { step }: RegularSeries,
   { levels, serialInterval, window }: RtSettings,
   windows: number,

@@ -137,7 +137,7 @@ export function parseDate(text: string): WrittenDate | undefined {
 }
 
 /** Seconds since 1970, if the number is a plausible timestamp in seconds or milliseconds. */
-export function timestampSeconds(value: number): number | undefined {
+function timestampSeconds(value: number): number | undefined {
   return [value, value / 1000].find(
     (seconds) => seconds >= SMALLEST_TIMESTAMP && seconds < LAST_PLAUSIBLE_DAY * SECONDS_PER_DAY,
   );

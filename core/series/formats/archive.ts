@@ -10,7 +10,7 @@ import { piecesOf } from "./decode.ts";
 const PACKED_PIECE_BYTES = 4096;
 const MOST_MEMBERS = 2_000;
 
-export type Sink = (piece: Uint8Array) => void;
+type Sink = (piece: Uint8Array) => void;
 
 function unpacksTooFar(): InputError {
   return tooLarge("The file unpacks to", LIMITS.unpackedBytes, "Save the table you need as plain CSV.");

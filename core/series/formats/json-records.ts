@@ -7,7 +7,7 @@ import { wordsOf } from "../cells/text.ts";
 import { datesAmong } from "../table/header.ts";
 import { HEADING, namesTime } from "../vocabulary.ts";
 
-export type JsonObject = Record<string, unknown>;
+type JsonObject = Record<string, unknown>;
 
 /** Deeper than any real envelope, and far from overflowing the stack. */
 const DEEPEST = 8;

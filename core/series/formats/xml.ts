@@ -2,7 +2,7 @@
 
 import { damaged, type ZipArchive } from "./archive.ts";
 
-export interface XmlElement {
+interface XmlElement {
   attributes: string;
   content: string;
 }

@@ -8,7 +8,7 @@ import type { Column } from "../table/column.ts";
 import type { Table } from "../table/table.ts";
 import { HEADING } from "../vocabulary.ts";
 
-export type Role =
+type Role =
   /** Whole dates, and weeks with their year. */
   | "date"
   | "week"

@@ -23,7 +23,7 @@ export interface TimeAxis extends WeeklyDating {
 /** A date and a week number can differ by this much and still be the same week in some system. */
 const SAME_WEEK_DAYS = 2 * DAYS_PER_WEEK;
 
-export function refuseMonthly(subject: string): InputError {
+function refuseMonthly(subject: string): InputError {
   return new InputError("monthly-data", `${subject} monthly. Only daily and weekly counts can be read.`);
 }
 

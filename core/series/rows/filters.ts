@@ -6,7 +6,7 @@ import { findNamed, fold, foldLoosely } from "../cells/text.ts";
 import { type Field, namesOf } from "../layout/fields.ts";
 import { notFound } from "../refusals.ts";
 
-export interface Filter {
+interface Filter {
   column: string;
   value: string;
 }

@@ -3,7 +3,7 @@
 import { fold, isMissing } from "../cells/text.ts";
 
 /** The distinct texts of a column, and for each row the index of its own. */
-export interface Coded {
+interface Coded {
   texts: string[];
   codes: Int32Array;
 }

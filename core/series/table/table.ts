@@ -11,7 +11,7 @@ import { findHeader } from "./header.ts";
 import { makeSieve, type Sieve } from "./sieve.ts";
 
 /** The part of a table that has a column per date. */
-export interface DatesAcross {
+interface DatesAcross {
   headings: string[];
   /** For each row, its cells under those headings, joined by `CELL_BREAK`. */
   cells: string[];

@@ -20,7 +20,7 @@ const SLIGHT_FALL = 0.02;
 const STEPS_TO_TRUST_TOTAL = 7;
 
 /** What there is to go by besides the values. */
-export interface Clues {
+interface Clues {
   /** The heading and the file's title, as `wordsOf` gives them. */
   words: string;
   title: string;

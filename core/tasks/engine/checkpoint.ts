@@ -11,7 +11,7 @@ import { scramble } from "../../math/random.ts";
 import { decodeData, encodeData } from "../../steps/codec.ts";
 
 /** Raise it when any task's state changes shape, and migrate the older versions in `decodeCheckpoint`. */
-export const CHECKPOINT_VERSION = 1;
+const CHECKPOINT_VERSION = 1;
 const MAGIC = 0x4545;
 const HEADER_BYTES = 8;
 const FNV_PRIME = 0x01000193;

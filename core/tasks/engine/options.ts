@@ -8,7 +8,7 @@ import type { Fields, Task } from "./contract.ts";
 
 type Schema = z.core.$ZodType;
 
-export interface TaskOption {
+interface TaskOption {
   name: string;
   description: string;
   /** It can be true or false, so a bare flag means true. */

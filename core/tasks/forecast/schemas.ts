@@ -14,7 +14,7 @@ import {
 
 const MOST_INCOMPLETE_POINTS = 60;
 
-export const completenessSchema = z.array(z.number().min(0.05).max(2)).max(MOST_INCOMPLETE_POINTS);
+const completenessSchema = z.array(z.number().min(0.05).max(2)).max(MOST_INCOMPLETE_POINTS);
 
 const seriesSchema = pointsSchema.describe("New counts per day or week. A date left out is missing.");
 const populationSchema = z

@@ -10,7 +10,7 @@ const FIRST_MODEL = "seir";
 const EDITED = "";
 const TYPING_PAUSE_MILLISECONDS = 400;
 
-export interface ChosenModel {
+interface ChosenModel {
   description: ModelDescription;
   /** What `calibrate` is sent. */
   model: ModelRequest["model"];

@@ -6,7 +6,7 @@ import { element, table } from "../../common/dom.ts";
 
 type Parameter = ModelDescription["parameters"][number];
 
-export interface ParameterChoices {
+interface ParameterChoices {
   /** The values that were changed. */
   parameters: Record<string, number>;
   /** Undefined while the model's own choice stands. */
