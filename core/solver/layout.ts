@@ -87,6 +87,7 @@ export const PLAN_LISTS = [
 ] as const;
 
 export const PLAN_NUMBERS = [
+  "rowsEnd",
   "slotsEnd",
   "generatedRates",
   "generatedCurves",

@@ -17,6 +17,7 @@ const MOST_STEP_OPERATIONS = 1e8;
 type ListName = (typeof PLAN_LISTS)[number];
 
 export type Program = { [Name in ListName]: Name extends `${string}Code` ? Instruction[] : number[] } & {
+  rowsEnd: number;
   slotsEnd: number;
   longestStep: number;
   mostSteps: number;
@@ -149,6 +150,7 @@ export function compileProgram(
     controlledFlowRows,
     observedStateRows: graph.leavesOf("state", levels).map(rowAddress),
     observedFlowRows: [...observedFlowRows],
+    rowsEnd: rowAddress(slopes.length),
     slotsEnd: scheduler.end,
     longestStep: equations.isForced ? LONGEST_FORCED_STEP : LONGEST_STEP,
     mostSteps: Math.floor(MOST_STEP_OPERATIONS / (ratesCode.length + timeCode.length + rates.length)),

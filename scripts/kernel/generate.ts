@@ -23,6 +23,7 @@ function layoutSource(): string {
   );
   return `export const LANES: usize = ${layout.LANES};
 export const SLOT_BYTES: usize = ${layout.SLOT_BYTES};
+export const FIRST_ROW: usize = ${layout.FIRST_ROW};
 export const FARTHEST_START: f64 = ${LIMITS.modelDays};
 ${constants("Slot", layout.SLOT)}
 ${constants("Row", layout.ROW)}

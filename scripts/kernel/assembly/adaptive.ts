@@ -1,6 +1,6 @@
 // Dormand-Prince steps. The lanes try a step together, but each has its own time, size and verdict.
 
-import { active, anyReached, moveInto, moveTo, run, width } from "./block";
+import { active, anyReached, copySlot, moveInto, moveTo, run, width } from "./block";
 import { chooseSteps, failStalled, judgeSteps, noteRegime, startControl } from "./error-control";
 import { recordWithinStep } from "./interpolation";
 import { plan, Row, Slot } from "./layout";
@@ -25,21 +25,17 @@ function trySteps(): void {
 
 /** The last slope of an accepted step is the first of the next. */
 function commitSteps(): void {
-  const rows = plan.steppedRows();
-  for (let at: usize = 0, end = width; at < end; at += VECTOR_BYTES) {
-    const accepted = v128.load(at, Slot.accepted);
-    for (let entry = rows; load<usize>(entry) !== 0; entry += ENTRY_BYTES) {
-      const cell = load<usize>(entry) + at;
+  const end = width;
+  for (let entry = plan.steppedRows(); load<usize>(entry) !== 0; entry += ENTRY_BYTES) {
+    for (let at: usize = 0, cell = load<usize>(entry); at < end; at += VECTOR_BYTES, cell += VECTOR_BYTES) {
+      const accepted = v128.load(at, Slot.accepted);
       const change = v128.and(accepted, v128.load(cell, Row.change));
       v128.store(cell, add(v128.load(cell, Row.value), change), Row.value);
-      v128.store(
-        cell,
-        choose(accepted, v128.load(cell, Row.slope7), v128.load(cell, Row.slope1)),
-        Row.slope1,
-      );
+      const slope = choose(accepted, v128.load(cell, Row.slope7), v128.load(cell, Row.slope1));
+      v128.store(cell, slope, Row.slope1);
     }
-    v128.store(at, v128.load(at, Slot.stepEnd), Slot.now);
   }
+  copySlot(Slot.now, Slot.stepEnd);
 }
 
 /** Finds the first slopes afresh. For a lane that is not at a breakpoint, they come out as they were. */

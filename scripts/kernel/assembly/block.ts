@@ -1,7 +1,7 @@
 // The members being solved, one to a lane. As they finish, the last lanes move into their places.
 
 import { interpret } from "./interpreter";
-import { plan, Row, SLOT_BYTES, Slot } from "./layout";
+import { FIRST_ROW, plan, Row, SLOT_BYTES, Slot } from "./layout";
 import { evaluateCurves } from "./stages";
 import { add, ENTRY_BYTES, LANE_BYTES, scaled, VECTOR_BYTES } from "./vectors";
 
@@ -14,12 +14,25 @@ export function setActive(bytes: usize): void {
   width = (bytes + VECTOR_BYTES - 1) & ~(VECTOR_BYTES - 1);
 }
 
+// @inline
+function moveLane(slot: usize, to: usize, from: usize): void {
+  store<u64>(slot + to, load<u64>(slot + from));
+}
+
+/** Only between steps, when a row holds nothing of use but its value, its floor and its first slope. */
 export function removeLane(lane: usize): void {
   setActive(active - LANE_BYTES);
-  if (lane === active) return;
-  const end = plan.slotsEnd();
-  for (let slot = Slot.start; slot < end; slot += SLOT_BYTES)
-    store<u64>(slot + lane, load<u64>(slot + active));
+  const last = active;
+  if (lane === last) return;
+  for (let slot = Slot.start; slot < FIRST_ROW; slot += SLOT_BYTES) moveLane(slot, lane, last);
+  for (let entry = plan.steppedRows(); load<usize>(entry) !== 0; entry += ENTRY_BYTES) {
+    const row = load<usize>(entry);
+    moveLane(row + Row.value, lane, last);
+    moveLane(row + Row.floor, lane, last);
+    moveLane(row + Row.slope1, lane, last);
+  }
+  for (let slot = plan.rowsEnd(), end = plan.slotsEnd(); slot < end; slot += SLOT_BYTES)
+    moveLane(slot, lane, last);
 }
 
 export function copySlot(to: usize, from: usize): void {

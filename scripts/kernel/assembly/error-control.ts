@@ -26,6 +26,9 @@ const SHORTEST_STEP: f64 = 1e-11;
 const SPARE_STEPS: f64 = 1000;
 const SPARE_DAYS: f64 = 4;
 
+/** Whether some lane's proposed step is below the shortest. */
+let isAnyStepVanishing = false;
+
 export function startControl(): void {
   const end = width;
   fillSlot(Slot.proposedStep, FIRST_STEP);
@@ -117,6 +120,7 @@ export function judgeSteps(tolerance: f64): void {
   const longest = both(<f64>plan.longestStep());
   const perTolerance = both(1 / tolerance);
   const acrossKink = both(KINK_CAUTION / tolerance);
+  let shortest = longest;
   for (let at: usize = 0, end = width; at < end; at += VECTOR_BYTES) {
     const step = v128.load(at, Slot.step);
     const regime = v128.load(at, Slot.regime);
@@ -130,16 +134,20 @@ export function judgeSteps(tolerance: f64): void {
     const eighthRoot = f64x2.sqrt(f64x2.sqrt(f64x2.sqrt(error)));
     const wanted = div(scaled(SAFETY, step), mul(eighthRoot, f64x2.sqrt(eighthRoot)));
     const most = f64x2.pmin(longest, scaled(MOST_GROWTH, v128.load(at, Slot.proposedStep)));
-    v128.store(at, f64x2.pmin(f64x2.pmax(scaled(LEAST_SHRINK, step), wanted), most), Slot.proposedStep);
+    const proposed = f64x2.pmin(f64x2.pmax(scaled(LEAST_SHRINK, step), wanted), most);
+    shortest = f64x2.pmin(shortest, proposed);
+    v128.store(at, proposed, Slot.proposedStep);
     v128.store(at, accepted, Slot.accepted);
     v128.store(at, choose(accepted, endRegime, regime), Slot.regime);
     v128.store(at, choose(accepted, v128.load(at, Slot.stepEnd), v128.load(at, Slot.now)), Slot.stepEnd);
   }
+  isAnyStepVanishing = v128.any_true(f64x2.lt(shortest, both(SHORTEST_STEP)));
 }
 
 /** Fails the members whose step has vanished, or that have tried more steps than their progress allows. */
 export function failStalled(tries: f64, maxStepsPerDay: f64): void {
   const daysOwed = (tries - SPARE_STEPS) / maxStepsPerDay - SPARE_DAYS;
+  if (daysOwed <= 0 && !isAnyStepVanishing) return;
   for (let lane: usize = 0, end = active; lane < end; lane += LANE_BYTES) {
     const hasVanished =
       load<f64>(lane, Slot.proposedStep) < SHORTEST_STEP && load<u32>(lane, Slot.accepted) === 0;
