@@ -7,6 +7,7 @@ import { maximum, sum } from "../math/summary.ts";
 import type { BatchFunction, Problem } from "../methods/problem.ts";
 import { parameterIndex } from "../models/index.ts";
 import type { Model } from "../models/types.ts";
+import { Scratch } from "../solver/scratch.ts";
 import { countOf, lossTerms, type SquaresTerm, sdRange, type Term, whiten } from "./loss.ts";
 import { createPredictor, type Predictor } from "./predictor.ts";
 import { preparedModel, type Setup } from "./setup.ts";
@@ -22,7 +23,7 @@ interface Frame {
   modelCount: number;
   predictor: Predictor;
   /** Rows of every parameter of the model, from `count` points that are `stride` apart. */
-  parameterRows(points: ArrayLike<number>, count: number, stride: number): Float64Array;
+  parameterRows(points: ArrayLike<number>, count: number, stride: number, into?: Float64Array): Float64Array;
 }
 
 export interface Objective extends Frame {
@@ -38,6 +39,8 @@ export interface Objective extends Frame {
 const WORK_PER_SQUARE = 0.003;
 const WORK_PER_COORDINATE = 0.01;
 
+const rowScratch = new Scratch();
+
 /** A likelihood term's sd or size at a point. */
 export function noiseAt(space: Space, term: Term, points: ArrayLike<number>, offset = 0): number {
   if (!term.likelihood) return Number.NaN;
@@ -50,12 +53,19 @@ export function noiseAt(space: Space, term: Term, points: ArrayLike<number>, off
 function squaredErrors({ target, scales, differenced, offset }: SquaresTerm, row: Float64Array): number {
   const observed = target.values;
   let total = 0;
+  if (!differenced) {
+    for (let at = 0; at < observed.length; at++) {
+      const scaled = scales[at] * (observed[at] - row[offset + at]);
+      total += scaled * scaled;
+    }
+    return total;
+  }
   let previous = 0;
   for (let at = 0; at < observed.length; at++) {
     const error = observed[at] - row[offset + at];
     const scaled = scales[at] * (error - previous);
     total += scaled * scaled;
-    if (differenced) previous = error;
+    previous = error;
   }
   return total;
 }
@@ -83,7 +93,7 @@ function residualWriter(term: Term, space: Space) {
 
 /** Calls `finish` with each member's predictions, to write that member's `width` values. */
 function batchOf(
-  { predictor, parameterRows, space }: Frame,
+  { model, predictor, parameterRows, space }: Frame,
   { width, stride = space.names.length, work = 0 }: { width: number; stride?: number; work?: number },
   finish: (
     row: Float64Array,
@@ -99,7 +109,8 @@ function batchOf(
     width,
     workEach: predictor.workEach + ownWork,
     evaluate(points, count, values) {
-      const solution = predictor.solve(parameterRows(points, count, stride), count);
+      const rows = parameterRows(points, count, stride, rowScratch.take(count * model.values.length));
+      const solution = predictor.solve(rows, count);
       for (let member = 0; member < count; member++) {
         predictor.read(solution, member, row, 0);
         finish(row, points, member * stride, values, member * width);
@@ -200,14 +211,22 @@ export function buildObjective(setup: Setup, prepared: Prepared): Objective {
   const space = createSpace([...ranges, ...noiseRanges]);
   const columns = ranges.map(({ name }) => parameterIndex(model, name, "fit"));
 
-  function parameterRows(points: ArrayLike<number>, count: number, stride: number): Float64Array {
-    const held = model.values;
-    const rows = new Float64Array(count * held.length);
-    for (let member = 0; member < count; member++) {
-      const row = member * held.length;
-      for (let column = 0; column < held.length; column++) rows[row + column] = held[column];
-      for (let at = 0; at < columns.length; at++)
-        rows[row + columns[at]] = space.toValue(points[member * stride + at], at);
+  const held = model.values;
+
+  function parameterRows(
+    points: ArrayLike<number>,
+    count: number,
+    stride: number,
+    rows: Float64Array = new Float64Array(count * held.length),
+  ): Float64Array {
+    if (count > 0) rows.set(held);
+    for (let filled = held.length; filled < rows.length; filled *= 2) rows.copyWithin(filled, 0, filled);
+    for (let at = 0; at < columns.length; at++) {
+      const { isLog } = ranges[at];
+      for (let member = 0, to = columns[at]; member < count; member++, to += held.length) {
+        const coordinate = points[member * stride + at];
+        rows[to] = isLog ? space.toValue(coordinate, at) : coordinate;
+      }
     }
     return rows;
   }

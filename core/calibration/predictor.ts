@@ -2,6 +2,7 @@
 
 import type { Model } from "../models/types.ts";
 import { createSolver } from "../solver/index.ts";
+import { Scratch } from "../solver/scratch.ts";
 import type { SolverRequest } from "../solver/settings.ts";
 import type { Solution } from "../solver/types.ts";
 import type { Target } from "./targets.ts";
@@ -21,7 +22,7 @@ type Observed = Pick<Target, "series" | "times" | "base" | "opens">;
 const WORK_PER_OBSERVATION = 0.004;
 
 /** Shared by all predictors, since a solution is read before the next is made. */
-let scratch = new Float64Array(0);
+const scratch = new Scratch();
 
 /** The solver's times, which are whole days: each observation's, and the one at which its step of new counts opens. */
 function solverTimes(targets: readonly Observed[]): {
@@ -106,10 +107,9 @@ export function createPredictor(
     width,
     workEach: solver.workEach(days, times.length) + WORK_PER_OBSERVATION * width,
     solve(parameters, count) {
-      const size = count * targets.length * times.length;
-      if (scratch.length < size) scratch = new Float64Array(size);
-      const solution = solver.solve({ count, parameters, times, into: scratch });
-      return { ...solution, work: solution.work + WORK_PER_OBSERVATION * width * count };
+      const into = scratch.take(count * targets.length * times.length);
+      const { values, failures, work } = solver.solve({ count, parameters, times, into });
+      return { values, failures, work: work + WORK_PER_OBSERVATION * width * count };
     },
     read({ values }, member, into, offset) {
       let written = offset;

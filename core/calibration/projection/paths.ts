@@ -107,6 +107,10 @@ export function pathFollower(
   const { anchored, includesNoise, byMedian, levels, seed } = settings;
   const { lift, scale } = anchoring(plan, anchored);
   const opening = openingVariance(plan, anchored);
+  // One pass finds the levels and the median, which is reported after them.
+  const asked = byMedian ? [...levels, 0.5] : levels;
+  const wanted = asked.toSorted((first, second) => first - second);
+  const reported = asked.map((level) => wanted.indexOf(level));
 
   return (paths, { series: index, position, steps, values }) => {
     if (history.window.includes(position))
@@ -145,7 +149,7 @@ export function pathFollower(
       drawn.set(totals);
     }
     if (timeline.times[position] <= timeline.cutOff) return;
-    const median = byMedian ? finiteQuantiles(drawn, [0.5]) : [];
-    paths.quantiles.push(new Float64Array([...finiteQuantiles(drawn, levels), ...median]));
+    const found = finiteQuantiles(drawn, wanted);
+    paths.quantiles.push(new Float64Array(reported.map((at) => found[at])));
   };
 }

@@ -4,6 +4,7 @@
  */
 
 import { createSolver, initialState, reproductionQuantity, stateQuantities } from "../../solver/index.ts";
+import { Scratch } from "../../solver/scratch.ts";
 import type { Computation } from "../../steps/computation.ts";
 import type { Objective } from "../objective.ts";
 import type { Setup } from "../setup.ts";
@@ -44,6 +45,8 @@ export interface March {
 
 const BLOCK_WORK = 1200;
 
+const scratch = new Scratch();
+
 export function march<Seen>(
   { setup, objective, timeline, spread, withRt }: March,
   observer: Observer<Seen>,
@@ -74,8 +77,9 @@ export function march<Seen>(
     const from = state.position;
     const block = times.subarray(from, blockEnd(from));
     const initial = state.states && { time: times[from - 1], states: new Float64Array(state.states.slice()) };
-    let { values, work } = solver.solve({ count: rows, parameters, times: block, initial });
     const stride = quantities.length * block.length;
+    const into = scratch.take(rows * stride);
+    let { values, work } = solver.solve({ count: rows, parameters, times: block, initial, into });
     const [output, steps] = [new Float64Array(rows), new Float64Array(rows)];
     for (let at = 0; at < block.length; at++) {
       for (let series = 0; series < watched.length; series++) {
