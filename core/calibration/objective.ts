@@ -53,19 +53,12 @@ export function noiseAt(space: Space, term: Term, points: ArrayLike<number>, off
 function squaredErrors({ target, scales, differenced, offset }: SquaresTerm, row: Float64Array): number {
   const observed = target.values;
   let total = 0;
-  if (!differenced) {
-    for (let at = 0; at < observed.length; at++) {
-      const scaled = scales[at] * (observed[at] - row[offset + at]);
-      total += scaled * scaled;
-    }
-    return total;
-  }
   let previous = 0;
   for (let at = 0; at < observed.length; at++) {
     const error = observed[at] - row[offset + at];
     const scaled = scales[at] * (error - previous);
     total += scaled * scaled;
-    previous = error;
+    if (differenced) previous = error;
   }
   return total;
 }
@@ -219,6 +212,7 @@ export function buildObjective(setup: Setup, prepared: Prepared): Objective {
     stride: number,
     rows: Float64Array = new Float64Array(count * held.length),
   ): Float64Array {
+    // Copies that double in length fill every row with the held values.
     if (count > 0) rows.set(held);
     for (let filled = held.length; filled < rows.length; filled *= 2) rows.copyWithin(filled, 0, filled);
     for (let at = 0; at < columns.length; at++) {
