@@ -141,7 +141,6 @@ export type FitRequest = z.output<typeof fitSchema>;
 export type RangeRequest = z.output<typeof rangeSchema>;
 export type LossRequest = z.output<typeof lossSchema>;
 export type LossSettings = z.output<typeof lossSettingsSchema>;
-export type LossName = LossSettings["name"];
 export type InitialRequest = z.output<typeof initialSchema>;
 export type InitialSettings = z.output<typeof initialSettingsSchema>;
 export type InitialOf<Name> = Extract<InitialSettings, { name: Name }>;

@@ -32,14 +32,14 @@ const optimiser = {
   randomStart: z.boolean().default(false).describe("Ignore the start point."),
 };
 
-export const leastSquaresSchema = z.strictObject({
+const leastSquaresSchema = z.strictObject({
   name: z.literal("least-squares"),
   maxIterations: iterations.default(200).describe("The most Jacobians in one run."),
   tolerance: tolerance(1e-9, "Stop when a step can gain less than this share of the sum of squares."),
   ...optimiser,
 });
 
-export const nelderMeadSchema = z.strictObject({
+const nelderMeadSchema = z.strictObject({
   name: z.literal("nelder-mead"),
   maxIterations: iterations.optional().describe("Default: 1,000 for each parameter."),
   tolerance: tolerance(1e-8, "Stop when the simplex's losses agree to this share."),
@@ -50,7 +50,7 @@ export const nelderMeadSchema = z.strictObject({
   ...optimiser,
 });
 
-export const differentialEvolutionSchema = z.strictObject({
+const differentialEvolutionSchema = z.strictObject({
   name: z.literal("differential-evolution"),
   population: members.optional().describe("Default: 16 for each parameter, from 32 to 256."),
   strategy: z
@@ -70,7 +70,7 @@ export const differentialEvolutionSchema = z.strictObject({
   ...optimiser,
 });
 
-export const particleSwarmSchema = z.strictObject({
+const particleSwarmSchema = z.strictObject({
   name: z.literal("particle-swarm"),
   particles: members.default(64).describe("The size of the swarm."),
   inertia: z.number().min(0).max(2).default(0.6).describe("The share of its velocity that a particle keeps."),
@@ -94,7 +94,7 @@ export const particleSwarmSchema = z.strictObject({
   ...optimiser,
 });
 
-export const hillClimbingSchema = z.strictObject({
+const hillClimbingSchema = z.strictObject({
   name: z.literal("hill-climbing"),
   proposals: iterations.default(5000).describe("How many moves to try."),
   step: z
@@ -135,7 +135,7 @@ const crossEntropy = {
     .describe("Stop when the sds change by less than this. Default: stop when the elite's losses agree."),
 };
 
-export const crossEntropySchema = z.strictObject({
+const crossEntropySchema = z.strictObject({
   name: z.literal("cross-entropy"),
   ...crossEntropy,
   ...restartable,
@@ -161,13 +161,13 @@ function rejection(samples: number) {
   };
 }
 
-export const ceAbcSchema = z.strictObject({
+const ceAbcSchema = z.strictObject({
   name: z.literal("ce-abc"),
   ...crossEntropy,
   ...rejection(2000),
 });
 
-export const abcSchema = z.strictObject({
+const abcSchema = z.strictObject({
   name: z.literal("abc"),
   prior: z
     .enum(["uniform", "lognormal", "truncated-normal"])
@@ -191,7 +191,7 @@ export const abcSchema = z.strictObject({
     ),
 });
 
-export const tmcmcSchema = z.strictObject({
+const tmcmcSchema = z.strictObject({
   name: z.literal("tmcmc"),
   particles: z.int().min(16).max(LIMITS.particles).default(1000).describe("The size of the cloud."),
   effectiveShare: z

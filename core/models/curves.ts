@@ -25,7 +25,7 @@ export interface ParameterSource extends ParameterDeclaration {
 }
 
 /** A date becomes a time; any other text is left as it is. */
-export function timeOf(time: Expression, startDay: number | undefined, field: string): Expression {
+function timeOf(time: Expression, startDay: number | undefined, field: string): Expression {
   if (typeof time === "number" || !LOOKS_LIKE_DATE.test(time)) return time;
   const day = dayFromIso(time);
   if (Number.isNaN(day))

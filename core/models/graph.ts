@@ -4,7 +4,7 @@ import { InputError } from "../base/errors.ts";
 import { LIMITS } from "../base/limits.ts";
 import { cos, exp, log, pow, sin, tanh } from "../math/elementary.ts";
 
-export const OPERATIONS = {
+const OPERATIONS = {
   add: (a: number, b: number) => a + b,
   subtract: (a: number, b: number) => a - b,
   multiply: (a: number, b: number) => a * b,

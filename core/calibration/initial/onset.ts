@@ -15,7 +15,7 @@ import { startingValues } from "../targets.ts";
 import type { Prepared } from "../types.ts";
 
 /** A model's parameters by the coefficient of the onset that each receives. */
-export function onsetReceivers(model: Model, field: string): NonNullable<Model["declaration"]["onset"]> {
+function onsetReceivers(model: Model, field: string): NonNullable<Model["declaration"]["onset"]> {
   if (model.declaration.onset) return model.declaration.onset;
   const message = `The model ${quote(model.name)} does not say how its start follows from an onset. Use siru, or add onset to the declaration and write the initial states in terms of its parameters.`;
   throw new InputError("no-onset", message, { field });
