@@ -18,7 +18,7 @@ export interface Onset {
   objective: number;
 }
 
-export const FEWEST_ONSET_POINTS = 3;
+const FEWEST_ONSET_POINTS = 3;
 /** The rates searched, as e-foldings from the first case to the window's end. */
 const SLOWEST = 0.01;
 const FASTEST = 60;

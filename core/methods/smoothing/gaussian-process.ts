@@ -16,7 +16,7 @@ import type { RawSeries, Smoothed } from "./types.ts";
 const SCALED_TOP = 100;
 const FEWEST_VALUES = 3;
 /** One dense factorisation cannot be split across steps, and its cost grows with the cube of this. */
-export const MOST_DENSE_POINTS = 400;
+const MOST_DENSE_POINTS = 400;
 /** Weekday factors are always removed, but only ones further than this from 1 are worth a note. */
 const NOTABLE_WEEKDAY = 0.1;
 /** Errors below this share of the steps between neighbours mean that next to nothing was smoothed. */
