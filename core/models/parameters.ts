@@ -1,9 +1,9 @@
 /** A declaration's parameters, with each curve replaced by its coefficients. */
 
-import { quote, suggestName } from "../base/names.ts";
+import { quote } from "../base/names.ts";
 import type { CurveSettings, Curves } from "./curve-schema.ts";
 import { Curve, type ParameterSource } from "./curves.ts";
-import { modelError } from "./errors.ts";
+import { indexOfName, modelError } from "./errors.ts";
 import type { Declaration } from "./schema.ts";
 import { checkName } from "./scope.ts";
 import type { ModelContext } from "./types.ts";
@@ -47,10 +47,7 @@ export function listParameters(
       bases.set(name, typeof level === "number" ? { name, value: level } : plain.get(level ?? ""));
   }
   for (const [name, curve] of Object.entries(requested)) {
-    if (!bases.has(name)) {
-      const fault = `the model has no parameter ${quote(name)}. ${suggestName(name, [...bases.keys()])}`;
-      throw modelError("unknown-parameter", "curves", fault);
-    }
+    indexOfName("parameter", [...bases.keys()], name, "curves");
     wanted.set(name, { settings: settingsOf(curve), field: `curves.${name}` });
   }
 

@@ -1,5 +1,6 @@
 /** B-splines as one polynomial between each pair of knots. */
 
+import { clamp } from "../math/elementary.ts";
 import type { Graph, NodeId } from "./graph.ts";
 
 export interface SplineShape {
@@ -11,9 +12,7 @@ export interface SplineShape {
 
 function knotsOf({ degree, from, to, basis }: SplineShape, size: number): number[] {
   const share = (index: number): number =>
-    basis === "clamped"
-      ? Math.min(Math.max((index - degree) / (size - degree), 0), 1)
-      : index / (size + degree);
+    basis === "clamped" ? clamp((index - degree) / (size - degree), 0, 1) : index / (size + degree);
   return Array.from({ length: size + degree + 1 }, (_, index) => from + (to - from) * share(index));
 }
 
