@@ -1,6 +1,7 @@
 /** Scores as the benchmark defines them: summed WIS over the hub baseline's, on counts and on ln(count + 1). */
 
 import { covers, HUB_LEVELS, weightedIntervalScore } from "../../core/forecast/scores.ts";
+import { mean } from "../../core/math/summary.ts";
 import type { PeerScores, SkillSet, SkillTask } from "./sets.ts";
 
 export interface Skill {
@@ -51,7 +52,7 @@ export function skillOf(set: SkillSet, scoresOf: (task: SkillTask) => PeerScores
 /** The geometric mean of both scales over the sets. */
 export function meanSkill(skills: readonly Skill[]): number {
   const logs = skills.flatMap(({ counts, logs }) => [Math.log(counts), Math.log(logs)]);
-  return Math.exp(logs.reduce((total, value) => total + value, 0) / logs.length);
+  return Math.exp(mean(logs));
 }
 
 export function describeSkill({ counts, logs, coverage50, coverage95 }: Skill): string {

@@ -1,6 +1,6 @@
 /** A week's forecast distribution: the quantiles of ln(count + 1) at the hubs' 23 levels. */
 
-import { pow } from "../../math/elementary.ts";
+import { clamp, pow } from "../../math/elementary.ts";
 import { normalQuantile } from "../../math/special.ts";
 import { HUB_LEVELS } from "../scores.ts";
 
@@ -49,8 +49,7 @@ function knotsOf(quantiles: LogQuantiles): number[] {
 export function mix(first: LogQuantiles, second: LogQuantiles, weight: number): LogQuantiles {
   if (weight <= 0) return first;
   const [firstKnots, secondKnots] = [knotsOf(first), knotsOf(second)];
-  const chanceBelow = (knots: number[], x: number): number =>
-    Math.min(1, Math.max(0, interpolate(knots, KNOT_LEVELS, x)));
+  const chanceBelow = (knots: number[], x: number): number => clamp(interpolate(knots, KNOT_LEVELS, x), 0, 1);
   const knots = [...firstKnots, ...secondKnots].sort((a, b) => a - b);
   const chances = knots.map(
     (x) => (1 - weight) * chanceBelow(firstKnots, x) + weight * chanceBelow(secondKnots, x),

@@ -7,7 +7,7 @@ import type { Computation } from "../../steps/computation.ts";
 import type { History } from "../data/history.ts";
 import { sortDraws } from "../sort.ts";
 import type { ForecastPoint, ForecastResult, Spread } from "../types.ts";
-import { PATHS, type SamplePaths } from "./sample-paths.ts";
+import { isModelWeek, PATHS, type SamplePaths } from "./sample-paths.ts";
 
 /** Periods of `length` days that end on these days, counted from the last date with data. */
 export interface Periods {
@@ -34,10 +34,6 @@ export function tidy(value: number): number {
   let unit = 1;
   while (value * unit < 1e5 && unit < 1e18) unit *= 10;
   return Math.round(value * unit) / unit;
-}
-
-function isModelWeek(length: number, end: number): boolean {
-  return length === WEEK && end > 0 && end % WEEK === 0;
 }
 
 export function periodWork(length: number, end: number): number {

@@ -60,6 +60,10 @@ function uncounted(population: number, counted: number): number {
   return counted <= population ? population - counted : population;
 }
 
+export function isModelWeek(length: number, end: number): boolean {
+  return length === WEEK && end > 0 && end % WEEK === 0;
+}
+
 /** Draws on demand. What it returns depends on the seed alone, not on the order of asking. */
 export class SamplePaths {
   private readonly history: History;
@@ -101,7 +105,7 @@ export class SamplePaths {
 
   /** Each path's total over `length` days, the last of them `end` days after the data. */
   sumOfDays(end: number, length: number): Float64Array {
-    if (length === WEEK && end > 0 && end % WEEK === 0) return this.week(end / WEEK);
+    if (isModelWeek(length, end)) return this.week(end / WEEK);
     if (length === 1) return this.day(end);
     const sums = new Float64Array(PATHS);
     for (let ahead = end - length + 1; ahead <= end; ahead++) {
