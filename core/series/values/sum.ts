@@ -7,6 +7,7 @@ import { DAYS_PER_WEEK, isoFromDay, weekdayOf } from "../calendar.ts";
 import { spanOf } from "../layout/dating.ts";
 import { namesOf } from "../layout/fields.ts";
 import type { Layout } from "../layout/layout.ts";
+import type { TimeAxis } from "../layout/time-axis.ts";
 import { plural } from "../refusals.ts";
 import { strayDates } from "../regular.ts";
 import type { Parts } from "../rows/parts.ts";
@@ -172,19 +173,28 @@ export function sumParts(layout: Layout, { groups, by, notes: partNotes }: Parts
   return { values: summed.values, notes: [...notes, added, ...summed.notes] };
 }
 
+const distinctDaysByAxis = new WeakMap<TimeAxis, number[]>();
+
+/** The dates of the whole file, sorted. They are found once, however many places are read. */
+function distinctDays(axis: TimeAxis): number[] {
+  const days =
+    distinctDaysByAxis.get(axis) ?? [...new Set(axis.days)].filter(Number.isFinite).sort((a, b) => a - b);
+  distinctDaysByAxis.set(axis, days);
+  return days;
+}
+
 /** In a line list, a date without a row had no cases, up to the last date in the whole file. */
 export function countCases({ axis, grid, options }: Layout, rows: readonly number[]): Summed {
   const values: DatedValues = new Map();
   for (const row of rows) values.set(axis.days[row], (values.get(axis.days[row]) ?? 0) + 1);
-  const [last, firstOfPlace] = [spanOf(axis.days)[1], spanOf(values.keys())[0]];
-  const weekdays = new Set(axis.days.filter(Number.isFinite).map(weekdayOf));
+  const fileDays = distinctDays(axis);
+  const [last, firstOfPlace] = [spanOf(fileDays)[1], spanOf(values.keys())[0]];
+  const weekdays = new Set(fileDays.map(weekdayOf));
   const weekly =
     axis.weekly ||
     (weekdays.size === 1 && (grid ? grid.step === "week" : values.size >= DATES_TO_SHOW_WEEKS));
   const [from, to] = windowOf(options);
-  const strays = strayDates(
-    [...new Set(axis.days)].filter((day) => day >= from && day <= to).sort((a, b) => a - b),
-  );
+  const strays = strayDates(fileDays.filter((day) => day >= from && day <= to));
   for (let day = firstOfPlace; day <= last; day += weekly ? DAYS_PER_WEEK : 1)
     values.set(day, values.get(day) ?? 0);
   const message = `Each of ${plural(rows.length, "row")} was counted as one case on its ${quote(axis.source?.name ?? "")}. A date without a row is zero, and the latest dates may be incomplete, which looks like a fall.`;
