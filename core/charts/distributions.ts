@@ -1,6 +1,6 @@
 /** Plots of samples: histogram, scatter, pairs and normal Q-Q. */
 
-import { exp, log } from "../math/elementary.ts";
+import { clamp, exp, log } from "../math/elementary.ts";
 import { normalQuantile } from "../math/special.ts";
 import { mean, variance } from "../math/summary.ts";
 import { drawEmpty } from "./axes.ts";
@@ -30,7 +30,7 @@ function histogramLines({ values, weights, x = {}, colour = "blue", markers }: H
   const transform = x.log ? log : (value: number): number => value;
   const [low, high] = settleExtent(extent, x).map(transform);
   // An odd count puts a constant sample in the middle of the middle bin.
-  const bins = Math.max(7, Math.min(35, Math.ceil(Math.sqrt(values.length)))) | 1;
+  const bins = clamp(Math.ceil(Math.sqrt(values.length)), 7, 35) | 1;
   const heights = new Array<number>(bins).fill(0);
   for (let index = 0; index < values.length; index++) {
     const value = values[index];
@@ -76,7 +76,7 @@ export function scatterPlot(spec: ScatterSpec): Plot {
 export function pairsPlot({ variables }: PairsSpec): Plot {
   const shown = variables.slice(0, MOST_PAIRED);
   const [gutter, gap] = [46, 8];
-  const rowHeight = (width: number): number => Math.max(110, Math.min(220, (0.9 * width) / shown.length));
+  const rowHeight = (width: number): number => clamp((0.9 * width) / shown.length, 110, 220);
   return {
     heightFor: (width) => Math.round(rowHeight(width) * Math.max(1, shown.length)) + LINE_HEIGHT,
     draw(box, wording) {

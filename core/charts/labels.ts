@@ -1,5 +1,6 @@
 /** Naming the layers and markers of a line chart so that no two names touch. */
 
+import { clamp } from "../math/elementary.ts";
 import type { Frame } from "./axes.ts";
 import { BAND_OPACITY, BAR_OPACITY, CROSS_REACH, endOf, type Placed } from "./layers.ts";
 import { BASELINE, cross, dot, LINE_HEIGHT, type Paint, path, rectangle, segment, text } from "./markup.ts";
@@ -80,7 +81,7 @@ export function drawEndLabels(layers: readonly Placed[], { area, y }: Frame): st
   const [right, bottom] = [area.left + area.width, area.top + area.height];
   const heightOf = (layer: Placed): number => {
     const height = y(endOf(layer)?.[1]);
-    return Number.isNaN(height) ? bottom : Math.max(area.top, Math.min(bottom, height));
+    return Number.isNaN(height) ? bottom : clamp(height, area.top, bottom);
   };
   const ends = layers
     .map((layer) => ({ layer, height: heightOf(layer) }))

@@ -1,5 +1,6 @@
 /** The marks of a line chart. */
 
+import { clamp } from "../math/elementary.ts";
 import type { Frame } from "./axes.ts";
 import { cross, dot, path, pixel, rectangle, SERIES_COLOURS, segment } from "./markup.ts";
 import { toNumber } from "./scales.ts";
@@ -120,7 +121,7 @@ export function drawLayer(layer: Placed, frame: Frame): string {
     return path(whiskers.join(""), { stroke: layer.colour, width: room < 6 ? 1 : 2.5, opacity: 0.5 });
   }
   const dots = marks.map(([x, y]) => dot(x, y));
-  const width = Math.max(2.4, Math.min(6, 2 * Math.sqrt(room)));
+  const width = clamp(2 * Math.sqrt(room), 2.4, 6);
   return path(dots.join(""), { stroke: layer.colour, width, opacity: room < 1 ? 0.7 : undefined });
 }
 

@@ -1,5 +1,6 @@
 /** The line chart: any layers over dates or numbers. Histograms and scatter plots are drawn by it too. */
 
+import { clamp } from "../math/elementary.ts";
 import { weekdayOf } from "../series/calendar.ts";
 import { drawEmpty, drawGrid, drawXAxis, drawYLabels, type Frame, footFor, gutterFor } from "./axes.ts";
 import { drawEndLabels, drawKey, drawMarkers, END_LABEL_GAP, END_LABEL_HEIGHT } from "./labels.ts";
@@ -93,7 +94,7 @@ function drawOverflow(layers: readonly Placed[], top: number, { area, x }: Frame
   }
   if (!(peak > 1.02 * top) || Number.isNaN(peakAt)) return "";
   const label = `↑ up to ${wording.number(roundToDigits(peak, 2))}`;
-  const end = Math.min(Math.max(x(peakAt), area.left + textWidth(label) + 6), area.left + area.width) - 3;
+  const end = clamp(x(peakAt), area.left + textWidth(label) + 6, area.left + area.width) - 3;
   return text(label, end, area.top + END_LABEL_HEIGHT, { anchor: "end", paint: "ink", halo: true });
 }
 

@@ -1,5 +1,6 @@
 /** SVG elements as strings. Colours are attributes, so a chart is whole without a style sheet. */
 
+import { clamp } from "../math/elementary.ts";
 import type { Box, Colour } from "./types.ts";
 
 export type Paint = Colour | "paper" | "grid" | "muted";
@@ -45,7 +46,7 @@ const FARTHEST_PIXEL = 1e5;
 
 /** A coordinate to a tenth of a pixel. */
 export function pixel(value: number): number {
-  return Math.round(10 * Math.max(-FARTHEST_PIXEL, Math.min(FARTHEST_PIXEL, value))) / 10 || 0;
+  return Math.round(10 * clamp(value, -FARTHEST_PIXEL, FARTHEST_PIXEL)) / 10 || 0;
 }
 
 interface Style {
