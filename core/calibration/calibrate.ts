@@ -6,6 +6,7 @@ import { projectionObserver } from "./forecast.ts";
 import type { Paths } from "./projection/paths.ts";
 import { report } from "./report.ts";
 import type { CalibrationResult } from "./result.ts";
+import { numbersPerDate } from "./timeline.ts";
 import type { CalibrationInput, ProjectionInput } from "./types.ts";
 import { march, type Observer } from "./uncertainty/march.ts";
 import { INTERVAL_LEVELS } from "./uncertainty/summary.ts";
@@ -55,9 +56,8 @@ function roomFor(work: number): Computation<null> {
 export function calibrate(input: CalibrationInput & ProjectionInput): Computation<CalibrationResult> {
   return analyse(input, (analysis) => {
     const { objective, timeline, uncertainty, setup } = analysis;
-    const { states, outputs } = objective.model;
     const numbers =
-      timeline.times.length * (states.length + outputs.length + 6 * (setup.series.length + 1)) +
+      timeline.times.length * numbersPerDate(objective.model, setup.series.length) +
       (typeof uncertainty === "object" ? 2 * uncertainty.rows.length : 0);
     const seen = mapResult(
       march({ ...analysis, withRt: true }, bandsAndPaths(analysis)),

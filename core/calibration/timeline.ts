@@ -20,6 +20,11 @@ export interface Timeline {
 
 const USUAL_HORIZON_DAYS = 4 * DAYS_PER_WEEK;
 
+/** About how many numbers a result holds for each date: states, outputs, and six for each series and for Rt. */
+export function numbersPerDate({ states, outputs }: Model, seriesCount: number): number {
+  return states.length + outputs.length + 6 * (seriesCount + 1);
+}
+
 export function layTimeline({ input, series, startDay, trainEnd, model }: Setup, horizon?: number): Timeline {
   const [first] = series;
   const isShared = series.every(
@@ -32,7 +37,7 @@ export function layTimeline({ input, series, startDay, trainEnd, model }: Setup,
     input.trainTo === undefined ? trainEnd : Math.min(dayFromIso(input.trainTo) - startDay, dataEnd);
   const end = cutOff + (horizon === undefined ? USUAL_HORIZON_DAYS : horizon * first.spacing);
   const length = Math.floor((end - opening) / spacing) + 1;
-  const values = length * (model.states.length + model.outputs.length + 6 * (series.length + 1));
+  const values = length * numbersPerDate(model, series.length);
   if (end > LIMITS.modelDays + USUAL_HORIZON_DAYS || values > LIMITS.resultValues) {
     const message = `The result would run ${end} days from the start and hold ${values} numbers; the limits are ${LIMITS.modelDays} and ${LIMITS.resultValues}. Use a shorter horizon or a later start.`;
     throw new InputError("too-many-days", message, { field: "horizon", status: 413 });
