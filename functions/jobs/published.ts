@@ -1,6 +1,7 @@
 /** A finished job in KV, which answers its readers without waking the object. */
 
 import type { JobStatus } from "../../client/types.ts";
+import { clamp } from "../../core/math/elementary.ts";
 import { binding, type Env } from "../environment.ts";
 import { STORAGE_FORMAT } from "../storage/store.ts";
 
@@ -22,7 +23,7 @@ export async function publishJob(
 ): Promise<void> {
   const secondsLeft = Math.ceil((Date.parse(status.expiresAt as string) - Date.now()) / 1000);
   await binding(env, "RESULTS").put(keyOf(owner, status.id), result, {
-    expirationTtl: Math.min(LONGEST_TTL_SECONDS, Math.max(SHORTEST_TTL_SECONDS, secondsLeft)),
+    expirationTtl: clamp(secondsLeft, SHORTEST_TTL_SECONDS, LONGEST_TTL_SECONDS),
     metadata: { format: STORAGE_FORMAT, status },
   });
 }

@@ -35,7 +35,10 @@ async function readSubmission(request: Request): Promise<[Task, TaskRequest]> {
   const query = new URL(request.url).searchParams;
   const options = [...query].filter(([name]) => name !== "task");
   const named = query.get("task");
-  if (named !== null) return [taskNamed(named), await readTaskRequest(taskNamed(named), request, options)];
+  if (named !== null) {
+    const task = taskNamed(named);
+    return [task, await readTaskRequest(task, request, options)];
+  }
   const { task: name, input } = validate(submissionSchema, await readFields(request));
   const task = taskNamed(name);
   return [task, { fields: { ...input, ...parseOptions(task, options) } }];

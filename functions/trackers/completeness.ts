@@ -4,6 +4,7 @@
  */
 
 import { type Note, note } from "../../core/base/notes.ts";
+import { clamp } from "../../core/math/elementary.ts";
 import { dayFromIso, daysPerStep } from "../../core/series/calendar.ts";
 import type { SeriesResult, Step } from "../../core/series/types.ts";
 import { lastCountDate } from "./series.ts";
@@ -67,7 +68,7 @@ export function learnCompleteness(vintages: readonly Vintage[], series: SeriesRe
     }
     const isKnown = pairs >= FEWEST_VINTAGES && final >= FEWEST_CASES;
     if (!isKnown && lag === 0) return undefined;
-    shares[lag] = isKnown ? Math.min(HIGHEST, Math.max(LOWEST, reported / final)) : (shares[lag + 1] ?? 1);
+    shares[lag] = isKnown ? clamp(reported / final, LOWEST, HIGHEST) : (shares[lag + 1] ?? 1);
   }
   const rounded = shares.map((share) => Number(share.toFixed(DECIMALS)));
   return rounded.slice(0, rounded.findLastIndex((share) => share !== 1) + 1);

@@ -17,7 +17,7 @@ const DAYS = 30;
 /** Long enough for alarms to publish, at one write a second. */
 const SETTLE_MS = 1500;
 
-const worker = await startProbedWorker({ overrides: { assets: undefined } });
+const worker = await startProbedWorker({ assets: false });
 const { jobs, trackers } = worker.client;
 const year = await yearOfCounts();
 const cpuNow = async (): Promise<number> => (CAN_READ_CPU ? cpuSoFar(worker) : Number.NaN);

@@ -52,7 +52,8 @@ const start = (entry?: string): Promise<RunningWorker> =>
   startWorker({
     entry,
     vars: { WARM_UP: true },
-    overrides: { assets: undefined, unsafeDirectSockets: [{ host: "127.0.0.1", port: 0 }] },
+    assets: false,
+    overrides: { unsafeDirectSockets: [{ host: "127.0.0.1", port: 0 }] },
   });
 
 async function step(worker: RunningWorker, task: string, fields: object): Promise<Step> {
