@@ -33,29 +33,34 @@ function editDistance(first: string, second: string): number {
   return last[second.length];
 }
 
+interface Nearest {
+  name: string;
+  edits: number;
+}
+
 /** The candidate closest in spelling to `name`, ignoring case; undefined when there are none. */
-function nearestName(name: string, candidates: readonly string[]): string | undefined {
+function nearestTo(name: string, candidates: readonly string[]): Nearest | undefined {
   const comparable = (text: string): string => text.slice(0, LONGEST_QUOTE).toLowerCase();
-  let nearest: string | undefined;
-  let smallest = Infinity;
+  let nearest: Nearest | undefined;
   for (const candidate of candidates) {
-    const distance = editDistance(comparable(name), comparable(candidate));
-    if (distance < smallest) [nearest, smallest] = [candidate, distance];
+    const edits = editDistance(comparable(name), comparable(candidate));
+    if (!nearest || edits < nearest.edits) nearest = { name: candidate, edits };
   }
   return nearest;
 }
 
+function offer(nearest: Nearest | undefined): string {
+  return nearest ? `Did you mean ${quote(nearest.name)}?` : "";
+}
+
 /** A sentence that offers the nearest valid name, to end a message with. */
 export function suggestName(name: string, candidates: readonly string[]): string {
-  const nearest = nearestName(name, candidates);
-  return nearest === undefined ? "" : `Did you mean ${quote(nearest)}?`;
+  return offer(nearestTo(name, candidates));
 }
 
 /** The nearest valid name if `name` looks like a misspelling of it, and otherwise all of them. */
 export function suggestOrList(name: string, candidates: readonly string[]): string {
-  const nearest = nearestName(name, candidates);
-  if (nearest === undefined) return "";
-  const edits = editDistance(name.slice(0, LONGEST_QUOTE).toLowerCase(), nearest.toLowerCase());
-  if (2 * edits < Math.max(name.length, nearest.length)) return suggestName(name, candidates);
+  const nearest = nearestTo(name, candidates);
+  if (!nearest || 2 * nearest.edits < Math.max(name.length, nearest.name.length)) return offer(nearest);
   return `It takes ${[...new Set(candidates)].join(", ")}.`;
 }

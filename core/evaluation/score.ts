@@ -2,7 +2,7 @@
 
 import { InputError } from "../base/errors.ts";
 import { LIMITS } from "../base/limits.ts";
-import { distinctNotes, type Note, note, warning } from "../base/notes.ts";
+import { type Note, note, warning } from "../base/notes.ts";
 import { usableSpan } from "../forecast/data/history.ts";
 import { BASELINE_WORK, baselineQuantiles } from "../forecast/quantiles.ts";
 import { levelIndex } from "../forecast/scores.ts";
@@ -92,6 +92,15 @@ function inPeriods(series: RegularSeries, period: Step, day: number): RegularSer
   return { step: period, firstDay: series.firstDay + skipped + DAYS_PER_WEEK - 1, values };
 }
 
+/** Null unless every step of the period that ends on `day` was observed. */
+function observedOn(series: RegularSeries, period: Step, day: number): number | null {
+  if (period === series.step) return valueOn(series, day);
+  const days = Array.from({ length: DAYS_PER_WEEK }, (_, at) =>
+    valueOn(series, day + 1 - DAYS_PER_WEEK + at),
+  );
+  return days.includes(null) ? null : sum(days.map(Number));
+}
+
 interface Scoring {
   series: RegularSeries;
   period: Step;
@@ -128,7 +137,7 @@ function scoreOne(issued: IssuedForecast, scoring: Scoring): ScoreResult["origin
   const baseline = baselineByDay(issued, origin, scoring);
   const points = issued.forecast.map((point, index) => {
     const day = days[index];
-    const observed = valueOn(inPeriods(series, period, day), day);
+    const observed = observedOn(series, period, day);
     const target = { date: point.date, horizon: Math.ceil((day - origin) / spacing) || 0, observed };
     return scorePoint(levels, target, toPrediction(point, levels), baseline.get(day));
   });
@@ -171,7 +180,7 @@ export function scoreForecasts(
       const message = `The series (${span}) has no value for any forecast date, such as ${points[0].date}. Give the counts that were observed after the forecast.`;
       throw new InputError("nothing-to-score", message, { field: "series" });
     }
-    const allNotes = distinctNotes([...notes, ...coverageNotes(points)]);
+    const allNotes = [...notes, ...coverageNotes(points)];
     return { levels: [...levels], period, ...tabulateScores(levels, scored), origins, notes: allNotes };
   });
 }

@@ -9,7 +9,7 @@ import {
   forecastQuantilesWork,
 } from "../../forecast/quantiles.ts";
 import { daysPerStep, isoFromDay } from "../../series/calendar.ts";
-import { toPoints } from "../../series/regular.ts";
+import { dayAt, toPoints } from "../../series/regular.ts";
 import type { RegularSeries } from "../../series/types.ts";
 import { once } from "../../steps/combinators.ts";
 import { scorePoint } from "../accuracy.ts";
@@ -20,7 +20,7 @@ import type { OriginForecast, RollingSettings } from "./types.ts";
 
 function lastSteps(series: RegularSeries, count = series.values.length): RegularSeries {
   const dropped = Math.max(0, series.values.length - count);
-  const firstDay = series.firstDay + dropped * daysPerStep(series.step);
+  const firstDay = dayAt(series, dropped);
   return { step: series.step, firstDay, values: series.values.subarray(dropped) };
 }
 
@@ -63,6 +63,7 @@ export function forecasterSubject(
     horizon,
     outputCount: 1,
     outputs: () => [{ name: "series", kind: "new", step: first.step, observed: toPoints(first) }],
-    forecast: (origin, replicate) => once("forecast", work, () => forecastFrom(origin, seriesOf(replicate))),
+    forecast: (origin, replicate) =>
+      once("forecast", work, () => forecastFrom(origin, replicate === 0 ? first : seriesOf(replicate))),
   };
 }

@@ -12,7 +12,7 @@ interface OriginRange {
   every?: number;
 }
 
-export type OriginsRequest = number | string | string[] | OriginRange;
+export type OriginsRequest = number | string[] | OriginRange;
 
 export interface Schedule {
   /** Day numbers, oldest first. */
@@ -67,8 +67,8 @@ export function scheduleOrigins(
   const usualStride = latest - earliest >= (FEWEST_WEEKLY - 1) * week ? week : 1;
 
   let indices: number[];
-  if (typeof request === "string" || Array.isArray(request)) {
-    indices = [...new Set([request].flat().map((date) => indexAt(series, date, end)))].sort((a, b) => a - b);
+  if (Array.isArray(request)) {
+    indices = [...new Set(request.map((date) => indexAt(series, date, end)))].sort((a, b) => a - b);
   } else if (typeof request === "number") {
     const first = earliest + ((latest - earliest) % usualStride);
     indices = countFrom(first, latest, usualStride).slice(-request);
