@@ -2,7 +2,7 @@
 
 import { InputError } from "../base/errors.ts";
 import { LIMITS } from "../base/limits.ts";
-import { HUB_LEVELS } from "../forecast/scores.ts";
+import { risingLevels } from "../forecast/scores.ts";
 import { Random } from "../math/random.ts";
 import { weightedQuantiles } from "../math/weighted-quantiles.ts";
 import { resampleSystematically } from "../methods/particles/weights.ts";
@@ -36,10 +36,6 @@ export const FOLLOWING_PHASE = { move: "summarise", summarise: "report", report:
 const USUAL_DAYS = 28;
 const DRAWING_WORK = 0.12;
 
-export function levelsOf({ levels = [...HUB_LEVELS] }: AssimilationInput): number[] {
-  return [...new Set(levels)].sort((a, b) => a - b);
-}
-
 /** The horizon counts the first series' steps, and this the filter's. */
 export function forecastSteps({ horizon }: AssimilationInput, { series, spacing }: Timeline): number {
   const days = horizon === undefined ? USUAL_DAYS : horizon * series[0].spacing;
@@ -49,7 +45,7 @@ export function forecastSteps({ horizon }: AssimilationInput, { series, spacing 
 }
 
 export function reportOffset({ input, timeline }: Design, step: number, at: number): number {
-  return (step * timeline.series.length + at) * (1 + levelsOf(input).length);
+  return (step * timeline.series.length + at) * (1 + risingLevels(input.levels).length);
 }
 
 export function startForecast(design: Design, filter: FilterState): ForecastState {
@@ -107,7 +103,7 @@ export function advanceForecast(
         const draws = new Float64Array(count);
         for (let particle = 0; particle < count; particle++)
           draws[particle] = report(random, values[offset + particle]);
-        const quantiles = [[0.5], levelsOf(input)].flatMap((levels) =>
+        const quantiles = [[0.5], risingLevels(input.levels)].flatMap((levels) =>
           weightedQuantiles(draws, equal, levels),
         );
         state.reports.set(quantiles, reportOffset(design, state.step, at));

@@ -1,16 +1,16 @@
 /** From the filter's tables to the task's result. */
 
 import { valueAtTime } from "../calibration/observations.ts";
+import { risingLevels } from "../forecast/scores.ts";
 import type { ForecastPoint } from "../forecast/types.ts";
 import { log, pow } from "../math/elementary.ts";
 import type { Output } from "../models/types.ts";
-import { isoFromDay } from "../series/calendar.ts";
-import type { Step } from "../series/types.ts";
+import { isoFromDay, stepOf } from "../series/calendar.ts";
 import { assumptionNotes } from "./assumptions.ts";
 import { bandOffset } from "./bands.ts";
 import type { Design } from "./design.ts";
 import type { FilterState } from "./filter-state.ts";
-import { type ForecastState, forecastSteps, levelsOf, reportOffset } from "./forecast.ts";
+import { type ForecastState, forecastSteps, reportOffset } from "./forecast.ts";
 import { healthNotes, isCollapse } from "./health.ts";
 import { dateOfStep, isOnGrid, timeOfStep } from "./timeline.ts";
 import type { AssimilationResult, Band, Calibrated, Course, TrackedSeries } from "./types.ts";
@@ -22,10 +22,6 @@ function tidy(value: number): number {
   if (Number.isInteger(value) || !Number.isFinite(value)) return value;
   const scale = pow(10, Math.max(0, DIGITS - Math.ceil(log(Math.abs(value)) / Math.LN10)));
   return Math.round(value * scale) / scale;
-}
-
-function stepOf(spacing: number): Step {
-  return spacing === 1 ? "day" : "week";
 }
 
 /** A table of bands, and the filter's steps that its rows stand for. */
@@ -128,7 +124,7 @@ export function assembleResult(
     ),
     ...course,
     series,
-    levels: levelsOf(input),
+    levels: risingLevels(input.levels),
     forecast: series[0].forecast,
     projection: courseOf(design, future),
     ...(calibrated && {

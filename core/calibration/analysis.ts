@@ -1,7 +1,7 @@
 /** A whole calibration: prepare, fit, find the uncertainty, then carry it along the timeline. */
 
 import type { Note } from "../base/notes.ts";
-import { HUB_LEVELS } from "../forecast/scores.ts";
+import { risingLevels } from "../forecast/scores.ts";
 import { square } from "../math/elementary.ts";
 import { fixedStepNotes } from "../solver/index.ts";
 import { known, mapResult, sequence } from "../steps/combinators.ts";
@@ -85,12 +85,7 @@ function assemble(
       curve.steps.every((step, at) => !(step > population) || at > history.position);
     return { series: setup.series[index], curve, history, ceiling: isWithin ? population : Infinity };
   });
-  const {
-    levels = HUB_LEVELS,
-    anchor: anchored = true,
-    observationNoise: includesNoise = true,
-    seed,
-  } = input;
+  const { anchor: anchored = true, observationNoise: includesNoise = true, seed } = input;
   return {
     ...fitted,
     information,
@@ -100,7 +95,7 @@ function assemble(
         ? spreadOfDraws(objective, uncertainty)
         : linearSpread(objective, point, directions, seed),
     settings: {
-      levels: [...new Set(levels)].sort((first, second) => first - second),
+      levels: risingLevels(input.levels),
       anchored,
       includesNoise,
       byMedian: Boolean(fit.outcome.sample?.count),

@@ -5,7 +5,7 @@ import { LIMITS } from "../base/limits.ts";
 import type { Model } from "../models/types.ts";
 import { DAYS_PER_WEEK, dayFromIso } from "../series/calendar.ts";
 import { createSolver, failureError } from "../solver/index.ts";
-import { Failure, type Quantity } from "../solver/types.ts";
+import { isUnsolved, type Quantity } from "../solver/types.ts";
 import { indexAt, timeAt } from "./observations.ts";
 import type { Setup } from "./setup.ts";
 import type { Target } from "./targets.ts";
@@ -58,7 +58,7 @@ export function solveAlong(
     parameters,
     times,
   });
-  if (failures[0] !== Failure.none && failures[0] !== Failure.badQuantity) {
+  if (isUnsolved(failures[0])) {
     const message = `The fitted model cannot be solved to the end of the projection. ${failureError(failures[0]).message} A shorter horizon may do.`;
     throw new InputError("no-solution", message, { field: "horizon", status: 422 });
   }

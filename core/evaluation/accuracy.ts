@@ -1,6 +1,6 @@
 /** How close forecasts came to what was then observed, beside the naive forecast. */
 
-import { covers, HUB_LEVELS, weightedIntervalScore } from "../forecast/scores.ts";
+import { covers, weightedIntervalScore } from "../forecast/scores.ts";
 import { square } from "../math/elementary.ts";
 import { mean } from "../math/summary.ts";
 
@@ -47,10 +47,6 @@ export interface ScoreTable {
 }
 
 export type Observed = ScoredPoint & { observed: number; wis: number };
-
-export function risingLevels(levels: readonly number[] = HUB_LEVELS): number[] {
-  return [...new Set(levels)].sort((first, second) => first - second);
-}
 
 export function scorePoint(
   levels: readonly number[],

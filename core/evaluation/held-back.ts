@@ -4,7 +4,7 @@ import { fitAndProject, type ProjectedFit } from "../calibration/forecast.ts";
 import { resolveSetup, type Setup } from "../calibration/setup.ts";
 import { smoothSeries } from "../calibration/smoothing.ts";
 import type { CalibrationInput, ObservedSeries, ProjectionInput } from "../calibration/types.ts";
-import { dayFromIso, isoFromDay } from "../series/calendar.ts";
+import { dayFromIso, isoFromDay, stepOf } from "../series/calendar.ts";
 import { toPoints } from "../series/regular.ts";
 import type { RegularSeries } from "../series/types.ts";
 import { known, mapResult, once, sequence } from "../steps/combinators.ts";
@@ -26,8 +26,7 @@ const MEASURED_BY_CALLER = ["naive-better", "projection-overconfident"];
 
 /** An observed series in the terms that are fitted, on the calendar. */
 export function onCalendar({ startDay }: Setup, series: ObservedSeries): RegularSeries {
-  const step = series.spacing === 1 ? "day" : "week";
-  return { step, firstDay: startDay + series.firstTime, values: series.values };
+  return { step: stepOf(series.spacing), firstDay: startDay + series.firstTime, values: series.values };
 }
 
 export function outputHistories(setup: Setup): OutputHistory[] {

@@ -2,7 +2,7 @@
 
 import { type Note, warning } from "../base/notes.ts";
 import { sum } from "../math/summary.ts";
-import { daysPerStep, isoFromDay, DAYS_PER_WEEK as WEEK } from "../series/calendar.ts";
+import { daysPerStep, isoFromDay, stepOf, DAYS_PER_WEEK as WEEK } from "../series/calendar.ts";
 import { dayAt } from "../series/regular.ts";
 import type { Point, RegularSeries } from "../series/types.ts";
 import { mapResult, once, sequence } from "../steps/combinators.ts";
@@ -47,7 +47,7 @@ function observedPeriods(reported: RegularSeries, lastDay: number, { length, end
   const stepDays = daysPerStep(reported.step);
   const steps = length / stepDays;
   const stepsBack = steps === 1 ? 0 : (WEEK - (ends[0] % WEEK)) % WEEK;
-  const most = SHOWN_PERIODS[length === 1 ? "day" : "week"];
+  const most = SHOWN_PERIODS[stepOf(length)];
   const points: Point[] = [];
   let last = (lastDay - reported.firstDay) / stepDays - stepsBack;
   for (; last >= steps - 1 && points.length < most; last -= steps) {
@@ -132,7 +132,7 @@ export function forecastPlace(
         const wholeWeeks = periods.length === 1 ? periods.ends.filter((end) => end % WEEK === 0) : [];
         return {
           step: series.step,
-          period: periods.length === 1 ? "day" : "week",
+          period: stepOf(periods.length),
           lastDate: isoFromDay(history.lastDay),
           levels: [...levels],
           observed: observedPeriods(series, history.lastDay, periods),

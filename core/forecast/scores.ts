@@ -8,6 +8,10 @@ export const HUB_LEVELS: readonly number[] = [
   0.9, 0.95, 0.975, 0.99,
 ];
 
+export function risingLevels(levels: readonly number[] = HUB_LEVELS): number[] {
+  return [...new Set(levels)].sort((first, second) => first - second);
+}
+
 /** Levels this close are the same level, written with different rounding. */
 const LEVEL_TOLERANCE = 1e-9;
 

@@ -14,6 +14,10 @@ export function daysPerStep(step: Step): number {
   return step === "week" ? DAYS_PER_WEEK : 1;
 }
 
+export function stepOf(days: number): Step {
+  return days === 1 ? "day" : "week";
+}
+
 function daysInMonth(year: number, month: number): number {
   const leap = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
   return month === 2 && leap ? 29 : DAYS_IN_MONTH[month - 1];

@@ -12,7 +12,7 @@ import {
   simulationFields,
 } from "./simulation.ts";
 import { createSolver, failureError, outputQuantities } from "./solver.ts";
-import { Failure } from "./types.ts";
+import { isUnsolved } from "./types.ts";
 
 /** Keys of the random streams. */
 const DRAW_CHOICE = 1;
@@ -21,7 +21,6 @@ const REPLICATE_NOISE = 2;
 const SYNTHETIC_START = "2020-01-01";
 /** A curve that has died out may dip below zero by this share of its peak, through rounding alone. */
 const ROUNDING = 1e-12;
-const DATE_WORK = 0.3;
 
 export const syntheticSchema = z.strictObject(simulationFields);
 
@@ -52,7 +51,7 @@ export function simulateReplicate(
   const parameters = drawCount > 0 ? drawValues(draw, 1) : model.values;
   const solver = createSolver(model, outputQuantities(model), request.solver);
   const { values, failures, work } = solver.solve({ count: 1, parameters, times });
-  if (failures[0] !== Failure.none && failures[0] !== Failure.badQuantity) throw failureError(failures[0]);
+  if (isUnsolved(failures[0])) throw failureError(failures[0]);
   const { noise } = request;
   const outputs = model.outputs.map(({ name, kind }, index) => {
     const exact = values.subarray(index * times.length, (index + 1) * times.length);
@@ -67,15 +66,15 @@ export function syntheticData(
   request: SimulationRequest,
   seed: number,
   replicate: number,
-): { data: Record<string, Point[]>; start: string; work: number } {
+): { data: Record<string, Point[]>; start: string } {
   const simulation = resolveSimulation(request);
   const { start = SYNTHETIC_START } = request;
   const startDay = dayFromIso(start);
   const dates = simulation.times.map((time) => isoFromDay(startDay + time));
-  const { outputs, work } = simulateReplicate(simulation, seed, replicate);
+  const { outputs } = simulateReplicate(simulation, seed, replicate);
   const data = simulation.model.outputs.map(({ name, kind }) => {
     const points = outputs[name].map((value, index) => ({ date: dates[index], value }));
     return [name, kind === "flow" ? points.slice(1) : points];
   });
-  return { data: Object.fromEntries(data), start, work: work + DATE_WORK * dates.length };
+  return { data: Object.fromEntries(data), start };
 }

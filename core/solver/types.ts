@@ -49,3 +49,8 @@ export interface Solver {
   /** The work expected of one member of a batch, to size it. Charge `Solution.work` afterwards. */
   workEach(days: number, timeCount: number): number;
 }
+
+/** Whether the trajectory itself failed, rather than a quantity that was read off it. */
+export function isUnsolved(failure: number): boolean {
+  return failure !== Failure.none && failure !== Failure.badQuantity;
+}

@@ -6,7 +6,7 @@ import { formatNumber } from "../../base/tables.ts";
 import { covers, weightedIntervalScore } from "../../forecast/scores.ts";
 import { square } from "../../math/elementary.ts";
 import { mean } from "../../math/summary.ts";
-import { isoFromDay } from "../../series/calendar.ts";
+import { isoFromDay, stepOf } from "../../series/calendar.ts";
 import type { Step } from "../../series/types.ts";
 import type { Objective } from "../objective.ts";
 import { indexAt, valueAtTime } from "../observations.ts";
@@ -45,10 +45,6 @@ export interface HeldBackScores {
   /** Null unless the levels have 0.025 and 0.975. */
   coverage95: number | null;
   naive: { rmse: number; mae: number };
-}
-
-export function stepOf(spacing: number): Step {
-  return spacing === 1 ? "day" : "week";
 }
 
 /** `truth` is the whole series that the projection is scored against. */

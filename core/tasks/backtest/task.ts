@@ -1,11 +1,11 @@
 import { InputError } from "../../base/errors.ts";
 import { quote } from "../../base/names.ts";
-import { risingLevels } from "../../evaluation/accuracy.ts";
 import { backtest, type Subject } from "../../evaluation/backtest/backtest.ts";
 import { forecasterSubject } from "../../evaluation/backtest/forecaster.ts";
 import { modelSubject } from "../../evaluation/backtest/model.ts";
 import { type DataSets, resolveDataSets } from "../../evaluation/data-sets.ts";
 import { exampleSeries } from "../../forecast/example.ts";
+import { risingLevels } from "../../forecast/scores.ts";
 import { toRegular } from "../../series/regular.ts";
 import { readCalibrationFile } from "../calibrate/file.ts";
 import { defineTask } from "../engine/contract.ts";

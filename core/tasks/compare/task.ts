@@ -1,7 +1,7 @@
-import { risingLevels } from "../../evaluation/accuracy.ts";
 import { modelsOf } from "../../evaluation/compare/candidates.ts";
 import { compare } from "../../evaluation/compare/compare.ts";
 import { resolveDataSets } from "../../evaluation/data-sets.ts";
+import { risingLevels } from "../../forecast/scores.ts";
 import { readCalibrationFile } from "../calibrate/file.ts";
 import { defineTask } from "../engine/contract.ts";
 import { validate } from "../engine/validate.ts";

@@ -3,15 +3,10 @@
 import { InputError } from "../../base/errors.ts";
 import { Random } from "../../math/random.ts";
 import { quantileOfSorted } from "../../math/summary.ts";
-import {
-  createSolver,
-  Failure,
-  failureError,
-  outputQuantities,
-  stateQuantities,
-} from "../../solver/index.ts";
+import { createSolver, failureError, outputQuantities, stateQuantities } from "../../solver/index.ts";
 import { addNoise, NOISE_WORK } from "../../solver/noise.ts";
 import type { Simulation } from "../../solver/simulation.ts";
+import { isUnsolved } from "../../solver/types.ts";
 import type { Computation } from "../../steps/computation.ts";
 
 /** Output values that are solved and sorted at one go. */
@@ -34,7 +29,7 @@ interface State extends Bands {
 }
 
 function refuseFailures(failures: Uint8Array): void {
-  const draw = failures.findIndex((failure) => failure !== Failure.none && failure !== Failure.badQuantity);
+  const draw = failures.findIndex(isUnsolved);
   if (draw < 0) return;
   const { code, message, status } = failureError(failures[draw]);
   throw new InputError(code, `draws: number ${draw + 1} cannot be solved. ${message}`, {

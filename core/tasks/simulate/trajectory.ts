@@ -2,7 +2,6 @@
 
 import {
   createSolver,
-  Failure,
   failureError,
   initialState,
   outputQuantities,
@@ -11,6 +10,7 @@ import {
   stateQuantities,
 } from "../../solver/index.ts";
 import type { Simulation } from "../../solver/simulation.ts";
+import { isUnsolved } from "../../solver/types.ts";
 import type { Computation } from "../../steps/computation.ts";
 
 /** Stretches depend on the input alone, so that the bits do not depend on the budget. */
@@ -56,8 +56,7 @@ export function trajectory(simulation: Simulation): Computation<Float64Array[], 
           times: next,
           initial,
         });
-        if (failures[0] !== Failure.none && failures[0] !== Failure.badQuantity)
-          throw failureError(failures[0]);
+        if (isUnsolved(failures[0])) throw failureError(failures[0]);
         for (const index of quantities.keys()) {
           columns[index].set(values.subarray(index * next.length, (index + 1) * next.length), done);
         }
