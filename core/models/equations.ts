@@ -9,11 +9,22 @@ import type { Declaration, Expression } from "./schema.ts";
 import { checkName, Scope } from "./scope.ts";
 import type { Change, ModelContext, Output } from "./types.ts";
 
+export interface Flow {
+  /** The indices of the states that it leaves and enters. */
+  from?: number;
+  to?: number;
+  /** People per day. */
+  rate: NodeId;
+  /** Its place in the declaration, for errors. */
+  field: string;
+}
+
 export interface Equations extends Irregularities {
   /** Holds the graph, and resolves the model's names in further expressions. */
   scope: Scope;
   startTime: NodeId;
   initial: NodeId[];
+  flows: Flow[];
   /** Each state's derivative. */
   rates: NodeId[];
   outputs: (Omit<Output, "parameters" | "state"> & { node: NodeId })[];
@@ -61,21 +72,26 @@ function declareNames(
   return scope;
 }
 
-function lowerRates(scope: Scope, { states, flows }: Declaration): NodeId[] {
+function lowerFlows(scope: Scope, { states, flows }: Declaration): Flow[] {
   const names = Object.keys(states);
-  const balances = names.map(() => ({ from: [] as NodeId[], to: [] as NodeId[] }));
-  for (const [index, flow] of flows.entries()) {
+  return flows.map((flow, index) => {
     const field = `model.flows.${index}`;
     if (flow.from === flow.to)
       throw modelError("bad-flow", field, "a flow needs a from or a to, and they must differ.");
     const rate = scope.lower(flow.rate, `${field}.rate`);
-    for (const end of ["from", "to"] as const) {
-      const state = flow[end];
-      if (state !== undefined)
-        balances[indexOfName("state", names, state, `${field}.${end}`)][end].push(rate);
-    }
+    const [from, to] = (["from", "to"] as const).map((end) =>
+      flow[end] === undefined ? undefined : indexOfName("state", names, flow[end], `${field}.${end}`),
+    );
+    return { from, to, rate, field };
+  });
+}
+
+function derivatives(graph: Graph, flows: Flow[], stateCount: number): NodeId[] {
+  const balances = Array.from({ length: stateCount }, () => ({ from: [] as NodeId[], to: [] as NodeId[] }));
+  for (const { from, to, rate } of flows) {
+    if (from !== undefined) balances[from].from.push(rate);
+    if (to !== undefined) balances[to].to.push(rate);
   }
-  const { graph } = scope;
   return balances.map(({ from, to }) => {
     const inflow = to.reduce((total, rate) => graph.apply("add", total, rate), graph.literal(0));
     return from.reduce((total, rate) => graph.apply("subtract", total, rate), inflow);
@@ -124,7 +140,8 @@ export function lowerEquations(
   context: ModelContext,
 ): Equations {
   const scope = declareNames(declaration, parameters, context.changes ?? []);
-  const rates = lowerRates(scope, declaration);
+  const flows = lowerFlows(scope, declaration);
+  const rates = derivatives(scope.graph, flows, Object.keys(declaration.states).length);
   const outputs = lowerOutputs(scope, declaration);
   const isForced = scope.mentionsTime;
   const { reproductionNumber } = declaration;
@@ -138,7 +155,7 @@ export function lowerEquations(
     "model.startTime",
   );
   const initial = scope.graph.at(startTime, lowerInitialStates(scope, declaration, context.states ?? {}));
-  const flows = outputs.filter(({ kind }) => kind === "flow").map(({ node }) => node);
-  const irregularities = findIrregularities(scope.graph, [...rates, ...flows]);
-  return { scope, startTime, initial, rates, outputs, reproduction, isForced, ...irregularities };
+  const counts = outputs.filter(({ kind }) => kind === "flow").map(({ node }) => node);
+  const irregularities = findIrregularities(scope.graph, [...rates, ...counts]);
+  return { scope, startTime, initial, flows, rates, outputs, reproduction, isForced, ...irregularities };
 }

@@ -16,6 +16,11 @@ export interface Batch {
   times: ArrayLike<number>;
   /** In place of the declared start. `states` is [member][state], or one row that all members share. */
   initial?: { time: number; states: Float64Array };
+  /**
+   * For a stochastic process. A member's draws follow from these keys, its number (`first` plus its place in the
+   * batch) and the time, so neither the cut into batches nor the cut into periods changes them.
+   */
+  random?: { keys: readonly number[]; first: number };
   /** Space for the values, at least as long as they are, to save allocating it on every call. */
   into?: Float64Array;
   /**
