@@ -6,6 +6,7 @@
 import type { Model } from "../models/types.ts";
 import { createSolver, type SolverRequest, stateQuantities } from "../solver/index.ts";
 import { type Batch, isUnsolved, type Quantity, type Solution } from "../solver/types.ts";
+import { isStochastic, type ProcessRequest } from "./settings.ts";
 
 /** An ensemble over some times. It reads from the batch's `into`, so it holds until that is written again. */
 export interface Trajectories extends Pick<Solution, "failures" | "work" | "paused"> {
@@ -25,12 +26,14 @@ export interface Process {
   workEach(days: number, timeCount: number): number;
 }
 
-/** The deterministic process: the model's differential equations. */
+/** The model's differential equations, unless `process` asks for chance: each batch then needs its `random`. */
 export function createProcess(
   model: Model,
   quantities: readonly Quantity[],
   request?: SolverRequest,
+  process?: ProcessRequest,
 ): Process {
+  if (isStochastic(process)) throw new RangeError("The kernel has no stochastic steps.");
   // `t` reads later than the time asked for as long as a member has not started.
   const recorded = [...quantities, ...stateQuantities(model), { level: "t" }];
   const solver = createSolver(model, recorded, request);

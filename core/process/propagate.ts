@@ -10,6 +10,7 @@ import type { SolverRequest } from "../solver/settings.ts";
 import type { Batch, PausedSolve, Quantity } from "../solver/types.ts";
 import { type Budget, type Computation, checkCounts } from "../steps/computation.ts";
 import { createProcess } from "./process.ts";
+import type { ProcessRequest } from "./settings.ts";
 import type { Timeline } from "./timeline.ts";
 
 export interface Ensemble {
@@ -20,6 +21,9 @@ export interface Ensemble {
   /** In place of the declared start. */
   initial?: Batch["initial"];
   solver?: SolverRequest;
+  process?: ProcessRequest;
+  /** What the draws of a stochastic process are keyed by. */
+  random?: Batch["random"];
   /** Whether to keep the states in single precision between blocks, which halves their room in a checkpoint. */
   isSinglePrecision?: boolean;
 }
@@ -60,7 +64,7 @@ export function propagateEnsemble<Seen>(
   observer: EnsembleObserver<Seen>,
 ): Computation<Seen> {
   const { model, count } = ensemble;
-  const process = createProcess(model, observer.quantities, ensemble.solver);
+  const process = createProcess(model, observer.quantities, ensemble.solver, ensemble.process);
   const solvingWork = (count * process.workEach(TYPICAL_TIMES * spacing, TYPICAL_TIMES)) / TYPICAL_TIMES;
   const readingWork = WORK_PER_VALUE * count * observer.quantities.length;
   let parameters: Float64Array | undefined;
@@ -86,6 +90,7 @@ export function propagateEnsemble<Seen>(
       initial: states
         ? { time: times[from - 1], states: new Float64Array(states.slice()) }
         : ensemble.initial,
+      random: ensemble.random,
       into: scratch.take(count * process.width * (to - first)),
       pause: pauseFor(budget, state.paused),
     });
