@@ -3,21 +3,12 @@
 import { quote } from "../base/names.ts";
 import { findIrregularities, type Irregularities } from "./breakpoints.ts";
 import { indexOfName, modelError } from "./errors.ts";
+import type { Flow } from "./flow-matching.ts";
 import { type Graph, type NodeId, Tier } from "./graph.ts";
 import type { ParameterList } from "./parameters.ts";
 import type { Declaration, Expression } from "./schema.ts";
 import { checkName, Scope } from "./scope.ts";
 import type { Change, ModelContext, Output } from "./types.ts";
-
-export interface Flow {
-  /** The indices of the states that it leaves and enters. */
-  from?: number;
-  to?: number;
-  /** People per day. */
-  rate: NodeId;
-  /** Its place in the declaration, for errors. */
-  field: string;
-}
 
 export interface Equations extends Irregularities {
   /** Holds the graph, and resolves the model's names in further expressions. */
@@ -92,10 +83,9 @@ function derivatives(graph: Graph, flows: Flow[], stateCount: number): NodeId[] 
     if (from !== undefined) balances[from].from.push(rate);
     if (to !== undefined) balances[to].to.push(rate);
   }
-  return balances.map(({ from, to }) => {
-    const inflow = to.reduce((total, rate) => graph.apply("add", total, rate), graph.literal(0));
-    return from.reduce((total, rate) => graph.apply("subtract", total, rate), inflow);
-  });
+  return balances.map(({ from, to }) =>
+    from.reduce((total, rate) => graph.apply("subtract", total, rate), graph.sum(to)),
+  );
 }
 
 function lowerOutputs(scope: Scope, declaration: Declaration): Equations["outputs"] {

@@ -83,6 +83,10 @@ export class Graph {
     return this.#intern(`${kind} ${operands}`, { kind, operands, value: 0, tier });
   }
 
+  sum(terms: readonly NodeId[]): NodeId {
+    return terms.reduce((total, term) => this.apply("add", total, term), this.literal(0));
+  }
+
   /** `after` from `time` on, and `before` until then. */
   switchAt(time: NodeId, after: NodeId, before: NodeId): NodeId {
     return this.apply("select", this.apply("subtract", this.leaf("stepStart"), time), after, before);
