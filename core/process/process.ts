@@ -3,10 +3,16 @@
  * carries states forward (bands, projections, the filter) does so through this interface, and never asks how.
  */
 
+import type { InputError } from "../base/errors.ts";
 import type { Model } from "../models/types.ts";
-import { createSolver, type SolverRequest, stateQuantities } from "../solver/index.ts";
+import {
+  createSolver,
+  createStochasticSolver,
+  type SolverRequest,
+  stateQuantities,
+} from "../solver/index.ts";
 import { type Batch, isUnsolved, type Quantity, type Solution } from "../solver/types.ts";
-import { isStochastic, type ProcessRequest } from "./settings.ts";
+import { isStochastic, type ProcessRequest, stepsPerDayOf } from "./settings.ts";
 
 /** An ensemble over some times. It reads from the batch's `into`, so it holds until that is written again. */
 export interface Trajectories extends Pick<Solution, "failures" | "work" | "paused"> {
@@ -16,6 +22,8 @@ export interface Trajectories extends Pick<Solution, "failures" | "work" | "paus
   readState(state: number, into: Float64Array | Float32Array): void;
   /** [member][state] at the last time, to carry on from. Undefined while some member's start is still to come. */
   finalStates(): Float64Array | undefined;
+  /** Says why a member failed, naming the flow or state in a stochastic process. The batch must be as it was. */
+  explain(member: number): InputError;
 }
 
 export interface Process {
@@ -33,10 +41,11 @@ export function createProcess(
   request?: SolverRequest,
   process?: ProcessRequest,
 ): Process {
-  if (isStochastic(process)) throw new RangeError("The kernel has no stochastic steps.");
   // `t` reads later than the time asked for as long as a member has not started.
   const recorded = [...quantities, ...stateQuantities(model), { level: "t" }];
-  const solver = createSolver(model, recorded, request);
+  const solver = isStochastic(process)
+    ? createStochasticSolver(model, recorded, stepsPerDayOf(process))
+    : createSolver(model, recorded, request);
   const width = recorded.length;
   const stateCount = model.states.length;
 
@@ -64,7 +73,8 @@ export function createProcess(
     }
 
     const readState: Trajectories["readState"] = (state, into) => read(quantities.length + state, last, into);
-    return { failures, work, paused, read, readState, finalStates };
+    const explain: Trajectories["explain"] = (member) => solver.explain(batch, member, failures[member]);
+    return { failures, work, paused, read, readState, finalStates, explain };
   }
 
   return { width, advance, workEach: solver.workEach };

@@ -9,7 +9,7 @@ import { Scratch } from "../solver/scratch.ts";
 import type { SolverRequest } from "../solver/settings.ts";
 import type { Batch, PausedSolve, Quantity } from "../solver/types.ts";
 import { type Budget, type Computation, checkCounts } from "../steps/computation.ts";
-import { createProcess } from "./process.ts";
+import { createProcess, type Trajectories } from "./process.ts";
 import type { ProcessRequest } from "./settings.ts";
 import type { Timeline } from "./timeline.ts";
 
@@ -39,7 +39,7 @@ export interface EnsembleObserver<Seen> {
   /** `values` is [quantity][member], and may be written over. A flow is summed since the time before. */
   visit(seen: Seen, position: number, values: Float64Array[]): void;
   /** Shown each member's `Failure` after each block, to throw if it will. A failed member's values are NaN. */
-  checkFailures?(failures: Uint8Array): void;
+  checkFailures?(failures: Uint8Array, explain: Trajectories["explain"]): void;
 }
 
 interface PropagationState<Seen> {
@@ -96,7 +96,7 @@ export function propagateEnsemble<Seen>(
     });
     state.paused = trajectories.paused;
     if (state.paused) return trajectories.work;
-    observer.checkFailures?.(trajectories.failures);
+    observer.checkFailures?.(trajectories.failures, trajectories.explain);
     const reached = trajectories.finalStates();
     state.states = reached && ensemble.isSinglePrecision ? new Float32Array(reached) : reached;
     state.position = to;

@@ -3,6 +3,9 @@
 import * as z from "zod";
 import { LIMITS } from "../base/limits.ts";
 
+/** Hourly. Steps lengthen each stay by about half a step, so this raises R0 by 1% when people are infectious for 2 days. */
+const DEFAULT_STEPS_PER_DAY = 24;
+
 const settingsSchema = z.discriminatedUnion("name", [
   z.strictObject({ name: z.literal("deterministic") }),
   z.strictObject({
@@ -12,7 +15,7 @@ const settingsSchema = z.discriminatedUnion("name", [
       .min(1)
       .max(LIMITS.solverStepsPerDay)
       .optional()
-      .describe("How many Euler-multinomial steps make a day."),
+      .describe(`How many Euler-multinomial steps make a day (default ${DEFAULT_STEPS_PER_DAY}).`),
   }),
 ]);
 
@@ -27,4 +30,10 @@ export type ProcessRequest = z.output<typeof processSchema>;
 
 export function isStochastic(request: ProcessRequest): boolean {
   return (typeof request === "object" ? request.name : request) === "stochastic";
+}
+
+/** Of a stochastic process. */
+export function stepsPerDayOf(request: ProcessRequest): number {
+  const given = typeof request === "object" && "stepsPerDay" in request ? request.stepsPerDay : undefined;
+  return given ?? DEFAULT_STEPS_PER_DAY;
 }

@@ -3,6 +3,7 @@ export { pauseFor, solveInSteps } from "./in-steps.ts";
 export { type SolverRequest, solverSchema } from "./settings.ts";
 export {
   createSolver,
+  createStochasticSolver,
   evaluate,
   failureError,
   initialState,

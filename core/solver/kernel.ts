@@ -1,6 +1,7 @@
 /** Runs programs in the wasm kernel. One instance serves all of them, and keeps nothing between calls but the plan. */
 
 import kernelModule, { signatures } from "#kernel";
+import { Random } from "../math/random.ts";
 import { checkCounts } from "../steps/computation.ts";
 import { recordWork, StepOverrun, workLeft } from "../steps/meter.ts";
 import {
@@ -30,7 +31,12 @@ interface KernelExports {
     observe: number,
     values: number,
     overhead: number,
+    draw: number,
   ): void;
+  setRandom(high: number, low: number, firstMember: number): void;
+  faultSlot: WebAssembly.Global;
+  faultValue: WebAssembly.Global;
+  faultTime: WebAssembly.Global;
   allowWork(most: number): void;
   workDone(): number;
   /** Returns 0 when the work was used up first, as does `resume`. */
@@ -84,7 +90,7 @@ function encodeInstruction({ opcode, destination, isSlope, operands }: Instructi
 /** `interpret` passes over the code generated at build time, for the test and benchmark that compare the two. */
 export function encodePlan(program: Program, interpret = false): Plan {
   const { rates, curves } = signatureOf(program);
-  const builtIn = interpret ? [] : signatures;
+  const builtIn = interpret || program.isStochastic ? [] : signatures;
   const generatedRates = 1 + builtIn.findIndex((each) => each.rates === rates);
   const generatedCurves = 1 + builtIn.findIndex((each) => each.rates === rates && each.curves === curves);
   const numbers = { ...program, generatedRates, generatedCurves };
@@ -222,10 +228,17 @@ function resumeBlock(
   return kernel.resume(members, stepsTried) !== 0;
 }
 
+/** Where the last stochastic member to fail did so. */
+export function lastFault(): { slot: number; value: number; time: number } {
+  return { slot: kernel.faultSlot.value, value: kernel.faultValue.value, time: kernel.faultTime.value };
+}
+
 /** Without the batch's `pause`, a solve that would pass the step's ceiling stops there and throws `StepOverrun`. */
 export function runPlan(plan: Plan, settings: SolverSettings, batch: Batch): Solution {
-  const { count, times, into, pause } = batch;
+  const { count, times, into, pause, random } = batch;
   const { program, prices } = plan;
+  if (program.isStochastic && !random) throw new RangeError("A stochastic batch needs its random keys.");
+  const key = random && new Random(...random.keys).state;
   const valuesEach = program.quantitySlots.length * times.length;
   const allowed = Math.min(pause?.after ?? Infinity, workLeft());
   const chunk = Math.min(
@@ -236,7 +249,15 @@ export function runPlan(plan: Plan, settings: SolverSettings, batch: Batch): Sol
   const space = prepare(plan, settings, times, chunk);
   const { valuesAt, failuresAt } = space;
   const { member, segment, observe, overhead } = prices;
-  kernel.setPrices(member, stepWork(prices, settings), segment, observe, prices.values, overhead);
+  kernel.setPrices(
+    member,
+    stepWork(prices, settings),
+    segment,
+    observe,
+    prices.values,
+    overhead,
+    prices.draw,
+  );
   kernel.allowWork(allowed);
 
   const values = into?.subarray(0, count * valuesEach) ?? new Float64Array(count * valuesEach);
@@ -256,6 +277,7 @@ export function runPlan(plan: Plan, settings: SolverSettings, batch: Batch): Sol
       memory.set(values.subarray(solved * valuesEach, (solved + size) * valuesEach), valuesAt);
       memory.set(failures.subarray(solved, solved + size), failuresAt);
     }
+    if (key) kernel.setRandom(key[0], key[1], random.first + solved);
     const hasEnded = block
       ? resumeBlock(plan, carried, batch, { first: solved, size }, block)
       : startChunk(plan, space, batch, solved, size);

@@ -35,6 +35,8 @@ export const SLOT = offsets(FIRST_SLOT, SLOT_BYTES, [
   "outputAddress",
   "outputOffset",
   "failure",
+  /** The key of the member's random numbers. */
+  "stream",
   /** Receives what nothing reads. */
   "discard",
 ]);
@@ -84,6 +86,11 @@ export const PLAN_LISTS = [
   "controlledFlowRows",
   "observedStateRows",
   "observedFlowRows",
+  /** For stochastic steps: see `moves.ts`. */
+  "moveCode",
+  "sources",
+  "shares",
+  "wholeRows",
 ] as const;
 
 export const PLAN_NUMBERS = [
@@ -94,6 +101,7 @@ export const PLAN_NUMBERS = [
   "longestStep",
   "mostSteps",
   "ratesReadTime",
+  "isStochastic",
 ] as const;
 
 export const OPCODES = [

@@ -2,9 +2,11 @@
 
 import { indexOfName } from "../models/errors.ts";
 import { type Graph, type NodeId, Tier } from "../models/graph.ts";
+import type { Expression } from "../models/schema.ts";
 import { Scope } from "../models/scope.ts";
 import type { Model } from "../models/types.ts";
 import { type PLAN_LISTS, ROW, SLOT } from "./layout.ts";
+import { compileMoves, type Moves, NO_MOVES } from "./moves.ts";
 import { type Instruction, rowAddress, Scheduler } from "./schedule.ts";
 import type { Quantity } from "./types.ts";
 
@@ -13,6 +15,10 @@ const LONGEST_FORCED_STEP = 1;
 const LONGEST_STEP = 16;
 /** Steps times the size of a step. A fit cannot split one trajectory, so this bounds a job's step. */
 const MOST_STEP_OPERATIONS = 1e8;
+
+/** An output, or a sum of flows. */
+type Source =
+  Model["equations"]["outputs"][number] | { kind: "flow"; node: NodeId; flows: readonly number[] };
 
 type ListName = (typeof PLAN_LISTS)[number];
 
@@ -23,6 +29,8 @@ export type Program = { [Name in ListName]: Name extends `${string}Code` ? Instr
   mostSteps: number;
   /** 1 or 0. */
   ratesReadTime: number;
+  isStochastic: number;
+  flowsBySlot: Moves["flowsBySlot"];
 };
 
 /**
@@ -67,21 +75,40 @@ export function compileProgram(
   { equations, parameters }: Model,
   quantities: Quantity[],
   isAdaptive: boolean,
+  isStochastic = false,
 ): Program {
   const scope = new Scope(equations.scope);
   const { graph } = scope;
   const { rates, initial, outputs, startTime } = equations;
-  const flows = outputs.filter(({ kind }) => kind === "flow");
+  const outputNames = outputs.map(({ name }) => name);
+  const wanted = quantities.map((quantity): Source | { kind: "level"; level: Expression } => {
+    if ("output" in quantity) return outputs[indexOfName("output", outputNames, quantity.output, "outputs")];
+    if ("level" in quantity) return { kind: "level", level: quantity.level };
+    const node = graph.sum(quantity.flows.map((flow) => equations.flows[flow].rate));
+    return { kind: "flow", node, flows: quantity.flows };
+  });
+  const flows = [...new Set([...outputs, ...wanted])]
+    .filter((source) => "node" in source)
+    .filter(({ kind }) => kind === "flow");
   const flowRow = (flow: (typeof flows)[number]): number => rowAddress(rates.length + flows.indexOf(flow));
   const slopes = [...rates, ...flows.map(({ node }) => node)];
   const scheduler = new Scheduler(graph, slopes.length);
   const inTier = (tier: number, roots: NodeId[]): NodeId[] =>
     graph.ancestors(roots).filter((id) => graph.nodes[id].tier === tier);
 
+  const counters = flows
+    .filter((flow) => wanted.includes(flow))
+    .map((flow) => ({ ...flow, row: flowRow(flow) }));
+  const { roots, ...moves } = isStochastic
+    ? compileMoves(graph, scheduler, equations, counters)
+    : { ...NO_MOVES, roots: slopes };
+
   // The rates come first, so that their slots depend on nothing else and generated code can be matched to them.
   const ratesCode = scheduler.section(
-    inTier(Tier.state, slopes),
-    slopes.map((node, index) => ({ node, address: rowAddress(index) + ROW.slope1, isSlope: true })),
+    inTier(Tier.state, roots),
+    isStochastic
+      ? []
+      : slopes.map((node, index) => ({ node, address: rowAddress(index) + ROW.slope1, isSlope: true })),
   );
   const regime = regimeOf(graph, equations.kinks);
   const regimeCode =
@@ -91,28 +118,24 @@ export function compileProgram(
           [{ node: regime, address: SLOT.endRegime }],
         )
       : [];
-  const timeCode = scheduler.section(inTier(Tier.time, slopes));
+  const timeCode = scheduler.section(inTier(Tier.time, roots));
   const breakpoint = nextBreakpoint(graph, [
     ...equations.breakpoints,
     ...(isAdaptive ? equations.landmarks : []),
   ]);
-  const segmentCode = scheduler.section(inTier(Tier.segment, [...slopes, breakpoint]), [
+  const segmentCode = scheduler.section(inTier(Tier.segment, [...roots, breakpoint]), [
     { node: breakpoint, address: SLOT.nextBreakpoint },
   ]);
 
-  const outputNames = outputs.map(({ name }) => name);
   const levels: NodeId[] = [];
   const observedFlowRows = new Set<number>();
-  const quantitySlots = quantities.map((quantity) => {
-    const source =
-      "output" in quantity
-        ? outputs[indexOfName("output", outputNames, quantity.output, "outputs")]
-        : { kind: "level" as const, node: scope.lower(quantity.level, "expression") };
+  const quantitySlots = wanted.map((source) => {
     if (source.kind === "flow") {
       observedFlowRows.add(flowRow(source));
       return flowRow(source) + ROW.trial;
     }
-    const [level] = graph.at(graph.leaf("time"), [source.node]);
+    const node = "node" in source ? source.node : scope.lower(source.level, "expression");
+    const [level] = graph.at(graph.leaf("time"), [node]);
     levels.push(level);
     return scheduler.keep(level);
   });
@@ -146,14 +169,18 @@ export function compileProgram(
     quantitySlots,
     stateRows,
     steppedRows: [...new Set([...stateRows, ...controlledFlowRows, ...observedFlowRows])],
-    drivingRows: graph.leavesOf("state", slopes).map(rowAddress),
+    drivingRows: graph.leavesOf("state", roots).map(rowAddress),
     controlledFlowRows,
     observedStateRows: graph.leavesOf("state", levels).map(rowAddress),
     observedFlowRows: [...observedFlowRows],
     rowsEnd: rowAddress(slopes.length),
     slotsEnd: scheduler.end,
     longestStep: equations.isForced ? LONGEST_FORCED_STEP : LONGEST_STEP,
-    mostSteps: Math.floor(MOST_STEP_OPERATIONS / (ratesCode.length + timeCode.length + rates.length)),
-    ratesReadTime: Number(inTier(Tier.time, slopes).length > 0),
+    mostSteps: Math.floor(
+      MOST_STEP_OPERATIONS / (ratesCode.length + timeCode.length + moves.moveCode.length + rates.length),
+    ),
+    ratesReadTime: Number(inTier(Tier.time, roots).length > 0),
+    isStochastic: Number(isStochastic),
+    ...moves,
   };
 }

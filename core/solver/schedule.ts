@@ -71,7 +71,7 @@ export class Scheduler {
     if (kind === "time") return SLOT.time;
     if (kind === "stepStart") return SLOT.now;
     if (kind === "state") return rowAddress(value) + ROW.trial;
-    const address = this.#kept.get(id) ?? this.#newSlot();
+    const address = this.#kept.get(id) ?? this.newSlot();
     this.#kept.set(id, address);
     return address;
   }
@@ -97,7 +97,7 @@ export class Scheduler {
     for (const [id, { opcode, operands }] of steps) {
       const sources = opcode === "literal" ? [nodes[id].value] : operands.map(read);
       const target = usesLeft.get(id) === 1 && !this.#kept.has(id) ? remaining.get(id)?.pop() : undefined;
-      if (!target && !this.#kept.has(id)) temporary.set(id, this.#free.pop() ?? this.#newSlot());
+      if (!target && !this.#kept.has(id)) temporary.set(id, this.#free.pop() ?? this.newSlot());
       const destination = target?.address ?? temporary.get(id) ?? this.keep(id);
       instructions.push({ opcode, destination, isSlope: target?.isSlope ?? false, operands: sources });
     }
@@ -130,7 +130,7 @@ export class Scheduler {
     return steps;
   }
 
-  #newSlot(): number {
+  newSlot(): number {
     this.end += SLOT_BYTES;
     return this.end - SLOT_BYTES;
   }

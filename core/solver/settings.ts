@@ -27,6 +27,8 @@ export interface SolverSettings {
   /** Zero when the step is adaptive. */
   stepsPerDay: number;
   maxStepsPerDay: number;
+  /** Whether the fixed steps are Euler-multinomial. */
+  isStochastic?: boolean;
 }
 
 export const DEFAULT_TOLERANCE = 5e-7;

@@ -31,7 +31,7 @@ function hashOf(arrays: (Int32Array | Float64Array)[]): string {
 }
 
 function keyOf({ program, header, lists }: Plan, settings: SolverSettings, batch: Batch): string {
-  const { count, parameters, times, initial } = batch;
+  const { count, parameters, times, initial, random } = batch;
   const { tolerance, stepsPerDay, maxStepsPerDay } = settings;
   // Rows past the last member's hold whatever their space was last used for.
   return hashOf([
@@ -39,6 +39,7 @@ function keyOf({ program, header, lists }: Plan, settings: SolverSettings, batch
     lists,
     Float64Array.of(tolerance, stepsPerDay, maxStepsPerDay, count, initial?.time ?? 0),
     Float64Array.from(times),
+    ...(random ? [Float64Array.of(random.first, ...random.keys)] : []),
     parameters.subarray(0, count * program.parameterSlots.length),
     ...(initial ? [initial.states.subarray(0, count * program.stateRows.length)] : []),
   ]);

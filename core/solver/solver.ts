@@ -10,9 +10,10 @@ import { RecentCache } from "../models/cache.ts";
 import type { Equations } from "../models/equations.ts";
 import type { Expression } from "../models/schema.ts";
 import type { Model } from "../models/types.ts";
+import { findFault, refuseShares } from "./faults.ts";
 import { encodePlan, type Plan } from "./kernel.ts";
 import { compileProgram } from "./program.ts";
-import { type SolverRequest, solverSettings } from "./settings.ts";
+import { type SolverRequest, type SolverSettings, solverSettings } from "./settings.ts";
 import { solveBatch } from "./solve-log.ts";
 import { Failure, type Quantity, type Solver } from "./types.ts";
 import { expectedWork } from "./work.ts";
@@ -21,16 +22,28 @@ const PLANS_PER_MODEL = 16;
 const compiled = new WeakMap<Equations, RecentCache<Plan>>();
 
 export function createSolver(model: Model, quantities: Quantity[], request?: SolverRequest): Solver {
-  const settings = solverSettings(request);
+  return solverWith(model, quantities, solverSettings(request));
+}
+
+/** Moves whole people by Euler-multinomial steps. Each batch needs its `random`. */
+export function createStochasticSolver(model: Model, quantities: Quantity[], stepsPerDay: number): Solver {
+  refuseShares(model);
+  return solverWith(model, quantities, { ...solverSettings(), stepsPerDay, isStochastic: true });
+}
+
+function solverWith(model: Model, quantities: Quantity[], settings: SolverSettings): Solver {
+  const { isStochastic = false } = settings;
   const isAdaptive = settings.stepsPerDay === 0;
   const cache = compiled.get(model.equations) ?? new RecentCache(PLANS_PER_MODEL);
   compiled.set(model.equations, cache);
-  const plan = cache.get(JSON.stringify([quantities, isAdaptive]), () =>
-    encodePlan(compileProgram(model, quantities, isAdaptive)),
+  const plan = cache.get(JSON.stringify([quantities, isAdaptive, isStochastic]), () =>
+    encodePlan(compileProgram(model, quantities, isAdaptive, isStochastic)),
   );
   return {
     solve: (batch) => solveBatch(plan, settings, batch),
     workEach: (days, timeCount) => expectedWork(plan.prices, settings, days, timeCount),
+    explain: (batch, member, failure) =>
+      (isStochastic && findFault(model, plan, settings, batch, member)) || failureError(failure),
   };
 }
 
@@ -83,7 +96,10 @@ const FAILURE_MESSAGES: Record<number, string> = {
     "A rate or state became infinite or undefined. Look for a division by zero, the root or logarithm of a negative number, or growth without bound.",
   [Failure.tooFast]: `The rates are too fast for the solver, or a state grows without bound. Check that rates are per day and that transmission is divided by the population, or raise solver.maxStepsPerDay (at most ${LIMITS.solverStepsPerDay}).`,
   [Failure.tooLong]:
-    "The solution needs too many steps for a model of this size. Shorten the period, lower solver.stepsPerDay or simplify the model.",
+    "The solution needs too many steps for a model of this size. Shorten the period, lower stepsPerDay or simplify the model.",
+  [Failure.badRate]:
+    "A rate is negative or not a finite number, which has no meaning when whole people move by chance.",
+  [Failure.negativeState]: "A state is below zero, which has no meaning when whole people move by chance.",
   [Failure.badQuantity]:
     "An output is not a finite number. Look for a division by zero, or the root or logarithm of a negative number.",
 };

@@ -1,9 +1,12 @@
+import type { InputError } from "../base/errors.ts";
 import type { Expression } from "../models/schema.ts";
 
 /** Something to record along a trajectory. */
 export type Quantity =
   /** A declared output. A flow is summed since the previous time, or since the start for the first. */
   | { output: string }
+  /** Those who took any of these of the equations' flows, summed like a flow output. */
+  | { flows: readonly number[] }
   /** Any expression of `t`, states, parameters, curves and definitions, read at the moment. */
   | { level: Expression };
 
@@ -59,6 +62,10 @@ export const Failure = {
   badQuantity: 4,
   /** The whole solve needs more steps than a model of its size is allowed. */
   tooLong: 5,
+  /** In a stochastic process, a rate was negative or not a finite number. */
+  badRate: 6,
+  /** In a stochastic process, a state was below zero. */
+  negativeState: 7,
 } as const;
 
 export interface Solution {
@@ -77,6 +84,8 @@ export interface Solver {
   solve(batch: Batch): Solution;
   /** The work expected of one member of a batch, to size it. Charge `Solution.work` afterwards. */
   workEach(days: number, timeCount: number): number;
+  /** Says why a member of a batch failed, and in a stochastic process names the flow or state. */
+  explain(batch: Batch, member: number, failure: number): InputError;
 }
 
 /** Whether the trajectory itself failed, rather than a quantity that was read off it. */

@@ -13,6 +13,9 @@ const GENERATED_INSTRUCTION = 0.00012;
 const ROW_STAGE = 0.0005;
 const STEP_CONTROL = 0.02;
 const VALUE = 0.003;
+/** Of a stochastic step: drawing those who take one flow, and finding that nobody can. */
+const DRAW = 0.02;
+const EXIT = 0.001;
 /** Moving a slot to another lane, when a member ends. */
 const SLOT_MOVE = 0.001;
 /** In plain instructions. */
@@ -49,8 +52,11 @@ export function compilingWork({ equations }: Model): number {
 export interface Prices {
   /** Setting it up. */
   member: number;
-  /** One stage of a Runge-Kutta step. */
+  /** One stage of a Runge-Kutta step, or a stochastic step without its draws. */
   stage: number;
+  /** One draw, which only a flow that somebody may take needs, and all that a step may need. */
+  draw: number;
+  draws: number;
   /** Passing a breakpoint. */
   segment: number;
   /** Evaluating its quantities at one time, and writing them. */
@@ -66,7 +72,9 @@ function weigh(code: Instruction[]): number {
 
 export function pricesOf(program: Program, isGenerated: boolean): Prices {
   const rates = weigh(program.ratesCode) * (isGenerated ? GENERATED_INSTRUCTION : INSTRUCTION);
-  const stage = rates + INSTRUCTION * weigh(program.timeCode) + ROW_STAGE * program.steppedRows.length;
+  const moving = INSTRUCTION * program.moveCode.length + EXIT * program.flowsBySlot.size;
+  const stage =
+    rates + INSTRUCTION * weigh(program.timeCode) + ROW_STAGE * program.steppedRows.length + moving;
   const segment = INSTRUCTION * weigh(program.segmentCode);
   const setUp = INSTRUCTION * (weigh(program.setupCode) + weigh(program.initialCode)) + segment;
   const copying =
@@ -77,13 +85,16 @@ export function pricesOf(program: Program, isGenerated: boolean): Prices {
     overhead: BLOCK_OVERHEAD + (DISPATCH_OVERHEAD * INSTRUCTION * interpreted) / stage,
     member: setUp + copying,
     stage,
+    draw: DRAW,
+    draws: DRAW * program.flowsBySlot.size,
     segment: segment + stage,
     observe: INSTRUCTION * weigh(program.observeCode),
     values: VALUE * (program.quantitySlots.length + 1),
   };
 }
 
-export function stepWork({ stage }: Prices, { stepsPerDay }: SolverSettings): number {
+export function stepWork({ stage }: Prices, { stepsPerDay, isStochastic }: SolverSettings): number {
+  if (isStochastic) return stage;
   return stepsPerDay > 0 ? FIXED_STAGES * stage : ADAPTIVE_STAGES * stage + STEP_CONTROL;
 }
 
@@ -100,13 +111,16 @@ export function expectedWork(
   days: number,
   timeCount: number,
 ): number {
-  const stepping = expectedSteps(settings, days) * stepWork(prices, settings);
+  const stepping = expectedSteps(settings, days) * (stepWork(prices, settings) + prices.draws);
   return prices.member + stepping + timeCount * (prices.observe + prices.values);
 }
 
 /** Fewer than `LANES` only for very large models. A step may pass a daily time for each of its `longestStep` days. */
 export function pausableBlockSize(prices: Prices, settings: SolverSettings, longestStep: number): number {
   const workEach =
-    prices.member + stepWork(prices, settings) + longestStep * (prices.observe + prices.values);
+    prices.member +
+    stepWork(prices, settings) +
+    prices.draws +
+    longestStep * (prices.observe + prices.values);
   return Math.max(1, Math.min(LANES, Math.floor(PAUSABLE_STEP_WORK / workEach - prices.overhead)));
 }

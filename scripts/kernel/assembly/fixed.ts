@@ -16,7 +16,7 @@ import { chargeSegment, chargeStep, isOutOfWork } from "./work";
 /** Keeps a time that rounding left just short of a grid point from taking a step to reach it. */
 const GRID_SLACK: f64 = 1e-6;
 
-function chooseSteps(stepsPerDay: f64): void {
+export function chooseSteps(stepsPerDay: f64): void {
   for (let at: usize = 0, end = width; at < end; at += VECTOR_BYTES) {
     const now = v128.load(at, Slot.now);
     const grid = div(f64x2.floor(add(scaled(stepsPerDay, now), both(1 + GRID_SLACK))), both(stepsPerDay));

@@ -7,10 +7,13 @@ import { startControl } from "./error-control";
 import { solveFixed } from "./fixed";
 import { FARTHEST_START, Failure, LANES, plan, Row, Slot } from "./layout";
 import { fail, openOutput, recordNow, retireFinished, statesAreFinite } from "./output";
+import { refuseNegativeStates, roundStates, solveStochastic } from "./stochastic";
 import { ENTRY_BYTES, LANE_BYTES } from "./vectors";
 import { chargeSetUp, isOutOfWork } from "./work";
 
 export { openOutput, setOutput } from "./output";
+export { setRandom } from "./random";
+export { faultSlot, faultTime, faultValue } from "./stochastic";
 export { allowWork, setPrices, workDone } from "./work";
 
 let tolerance: f64 = 0;
@@ -53,6 +56,11 @@ function begin(firstMember: usize, isDeclared: bool): void {
     const isInRange = isDeclared ? abs(start) <= FARTHEST_START : F64.isFinite(start);
     if (!isInRange || !statesAreFinite(lane)) fail(lane, Failure.badStart);
   }
+  if (plan.isStochastic() !== 0) {
+    // A tally that is carried on from an earlier period keeps its fraction.
+    roundStates(isDeclared ? plan.stateRows() : plan.wholeRows());
+    refuseNegativeStates();
+  }
   retireFinished();
   if (stepsPerDay === 0) startControl();
   tries = 0;
@@ -64,7 +72,10 @@ function advance(): void {
   retireFinished();
   if (active === 0 || anyReached(Slot.nextOutput, Slot.now)) return;
   run(plan.segmentCode());
-  tries = stepsPerDay > 0 ? solveFixed(stepsPerDay, tries) : solveAdaptive(tolerance, maxStepsPerDay, tries);
+  if (plan.isStochastic() !== 0) tries = solveStochastic(stepsPerDay, tries);
+  else
+    tries =
+      stepsPerDay > 0 ? solveFixed(stepsPerDay, tries) : solveAdaptive(tolerance, maxStepsPerDay, tries);
 }
 
 /** `states` is zero for the declared start. Says whether every member was solved before the work was used up. */

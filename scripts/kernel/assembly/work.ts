@@ -8,6 +8,7 @@ let stepWork: f64 = 0;
 let segmentWork: f64 = 0;
 let observeWork: f64 = 0;
 let valuesWork: f64 = 0;
+let drawWork: f64 = 0;
 let overhead: f64 = 0;
 let allowed: f64 = 0;
 let work: f64 = 0;
@@ -19,6 +20,7 @@ export function setPrices(
   observe: f64,
   values: f64,
   members: f64,
+  draw: f64,
 ): void {
   memberWork = member;
   stepWork = step;
@@ -26,6 +28,7 @@ export function setPrices(
   observeWork = observe;
   valuesWork = values;
   overhead = members;
+  drawWork = draw;
 }
 
 /** Starts the count afresh. */
@@ -55,6 +58,11 @@ export function chargeSetUp(): void {
 // @inline
 export function chargeStep(): void {
   chargeBlock(stepWork);
+}
+
+// @inline
+export function chargeDraws(count: u32): void {
+  work += drawWork * <f64>count;
 }
 
 export function chargeSegment(): void {

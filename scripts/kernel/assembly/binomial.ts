@@ -1,0 +1,111 @@
+// Exact binomial draws: by inversion for a small mean, and otherwise by transformed rejection with a squeeze
+// (BTRS; Hörmann 1993, "The generation of binomial random variates"). Counts are whole numbers held as doubles.
+
+import { exp } from "./functions";
+import { uniform } from "./random";
+
+/** Inversion is the faster below this mean. Rejection is only valid from 10. */
+const LARGEST_INVERTED_MEAN: f64 = 20;
+/** Far beyond what such a mean can give. It ends a search that rounding has left just short of its target. */
+const LARGEST_INVERTED_COUNT: f64 = 120;
+/** This near the mode, a product of ratios is cheaper than logarithms. */
+const NEAR_MODE: f64 = 24;
+/** Below this, exp(x) - 1 is more precise from two terms of its series. */
+const TINY_EXPONENT: f64 = 1e-5;
+
+/** `target` is uniform, `none` is the chance of zero, and `odds` is p / (1 - p). */
+// @inline
+function invert(trials: f64, target: f64, none: f64, odds: f64): f64 {
+  const last = min(trials, LARGEST_INVERTED_COUNT);
+  let count: f64 = 0;
+  let mass = none;
+  let below = none;
+  while (below < target && count < last) {
+    mass *= (odds * (trials - count)) / (count + 1);
+    below += mass;
+    count++;
+  }
+  return count;
+}
+
+/** log(k!) less Stirling's (k + 1/2) log(k + 1) - (k + 1) + log(2π) / 2. */
+function stirlingError(count: f64): f64 {
+  let next = count + 1;
+  let shift: f64 = 0;
+  // The series is good to 1e-12 from 10 up, and the error at k follows from that at k + 1.
+  for (; next < 10; next++) shift += (next + 0.5) * NativeMath.log1p(1 / next) - 1;
+  const inverse = 1 / (next * next);
+  return shift + (1.0 / 12 - (1.0 / 360 - (1.0 / 1260 - inverse / 1680) * inverse) * inverse) / next;
+}
+
+/** Whether `height` is at most the chance of `count` over that of the mode. */
+function isUnderMass(height: f64, count: f64, mode: f64, trials: f64, odds: f64): bool {
+  if (abs(count - mode) <= NEAR_MODE) {
+    const lower = min(count, mode);
+    let ratio: f64 = 1;
+    for (let step = abs(count - mode); step > 0; step--)
+      ratio *= (odds * (trials - (lower + step) + 1)) / (lower + step);
+    return count > mode ? height <= ratio : height * ratio <= 1;
+  }
+  const rest = trials - count + 1;
+  const logRatio =
+    (mode + 0.5) * NativeMath.log((mode + 1) / (odds * (trials - mode + 1))) +
+    (trials + 1) * NativeMath.log1p((count - mode) / rest) +
+    (count + 0.5) * NativeMath.log((odds * rest) / (count + 1));
+  const atMode = stirlingError(mode) + stirlingError(trials - mode);
+  return NativeMath.log(height) <= logRatio + atMode - stirlingError(count) - stirlingError(trials - count);
+}
+
+/** For a chance of at most a half. The constants are the paper's: its a, b, c, v_r and alpha. */
+function reject(trials: f64, chance: f64): f64 {
+  const sd = sqrt(trials * chance * (1 - chance));
+  const slope = 1.15 + 2.53 * sd;
+  const tails = -0.0873 + 0.0248 * slope + 0.01 * chance;
+  const centre = trials * chance + 0.5;
+  const squeeze = 0.92 - 4.2 / slope;
+  while (true) {
+    const across = uniform() - 0.5;
+    const up = uniform();
+    const margin = 0.5 - abs(across);
+    const count = floor(((2 * tails) / margin + slope) * across + centre);
+    if (margin >= 0.07 && up <= squeeze) return count;
+    if (count < 0 || count > trials) continue;
+    const height = (up * (2.83 + 5.1 / slope) * sd) / (tails / (margin * margin) + slope);
+    if (isUnderMass(height, count, floor((trials + 1) * chance), trials, chance / (1 - chance))) return count;
+  }
+}
+
+export function binomial(trials: f64, chance: f64): f64 {
+  if (trials === 0 || chance <= 0) return 0;
+  if (chance >= 1) return trials;
+  if (trials === 1) return f64(uniform() > 1 - chance);
+  const rarer = min(chance, 1 - chance);
+  let count: f64;
+  if (trials * rarer < LARGEST_INVERTED_MEAN) {
+    const none = f64x2.extract_lane(exp(f64x2.splat(trials * NativeMath.log1p(-rarer))), 0);
+    count = invert(trials, uniform(), none, rarer / (1 - rarer));
+  } else count = reject(trials, rarer);
+  return rarer === chance ? count : trials - count;
+}
+
+/** `exposure` is a hazard times a step. The chance that none leave is exp(-people · exposure), so no power is needed. */
+function invertLeaving(people: f64, exposure: f64, target: f64): f64 {
+  const powers = exp(f64x2(-people * exposure, exposure));
+  const odds = exposure < TINY_EXPONENT ? exposure * (1 + exposure / 2) : f64x2.extract_lane(powers, 1) - 1;
+  return invert(people, target, f64x2.extract_lane(powers, 0), odds);
+}
+
+function manyLeaving(people: f64, exposure: f64): f64 {
+  const staying = f64x2.extract_lane(exp(f64x2.splat(-exposure)), 0);
+  return binomial(people, exposure < TINY_EXPONENT ? exposure * (1 - exposure / 2) : 1 - staying);
+}
+
+/** Binomial(people, 1 - exp(-exposure)). */
+// @inline
+export function leaving(people: f64, exposure: f64): f64 {
+  const expected = people * exposure;
+  if (expected >= LARGEST_INVERTED_MEAN) return manyLeaving(people, exposure);
+  const target = uniform();
+  // 1 - x is below exp(-x), so most short steps need no exponential.
+  return target <= 1 - expected ? 0 : invertLeaving(people, exposure, target);
+}
