@@ -38,7 +38,8 @@ export function expectDistribution(values, { first = 0, masses }) {
   const bins = [{ seen: 0, expected: 0 }];
   for (const [index, mass] of masses.entries()) {
     const { expected } = bins.at(-1);
-    if (expected >= LEAST_EXPECTED && expected / values.length + mass > 1 / 200) bins.push({ seen: 0, expected: 0 });
+    if (expected >= LEAST_EXPECTED && expected / values.length + mass > 1 / 200)
+      bins.push({ seen: 0, expected: 0 });
     bins.at(-1).seen += counts[index];
     bins.at(-1).expected += mass * values.length;
   }
