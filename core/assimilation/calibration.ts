@@ -56,7 +56,7 @@ function fitOpening(
   timeline: FilterTimeline,
   fit: CalibrationStage["fit"],
 ): Computation<Calibrated> {
-  const { model, parameters, population, curves, seed } = input;
+  const { model, parameters, population, strata, curves, seed } = input;
   const trainTo = calibrationEnd(input, timeline);
   const opened = timeline.series.filter(
     (each) => timeline.startDay + openingTime(each) <= dayFromIso(trainTo),
@@ -75,6 +75,7 @@ function fitOpening(
     model,
     parameters,
     population,
+    strata,
     curves,
     data,
     step: input.step,

@@ -88,7 +88,7 @@ function posteriorOf(
   });
   const names = [...reported.map(({ name }) => name), ...derived.names];
 
-  const asked = parameterRequests(input.fit ?? [], model.curves);
+  const asked = parameterRequests(input.fit ?? [], model.groups);
   const estimated = reported
     .filter(({ index, name }) => index >= 0 || asked.has(name))
     .map(({ name }) => name);

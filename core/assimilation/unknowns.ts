@@ -47,7 +47,7 @@ export function requestedPriors(
 ): Map<string, ParameterRequest> {
   const likelihood = likelihoodSettings(input.likelihood);
   const dispersions = Object.keys(input.data).map((name) => dispersionName(likelihood, name));
-  const requests = parameterRequests(fit, model.curves);
+  const requests = parameterRequests(fit, model.groups);
   for (const [name, request] of requests) {
     checkBounds(name, request);
     if (!dispersions.includes(name)) parameterIndex(model, name, "fit");
@@ -105,10 +105,10 @@ export function trackedDispersion(
   if (name === undefined) return Infinity;
   const isGaussian = likelihood.name === "gaussian";
   const given =
-    input.parameters?.[name] ??
+    model.given.get(name) ??
     (isGaussian ? likelihood.sd : "size" in likelihood ? likelihood.size : undefined);
   if (given !== undefined && !(given > 0)) throw parameterError(name, `is ${given}. It must be above zero.`);
-  const request = parameterRequests(input.fit ?? [], model.curves).get(name);
+  const request = parameterRequests(input.fit ?? [], model.groups).get(name);
   if (!request && (given !== undefined || isGaussian)) return given ?? 0;
   const value =
     given ?? (isGaussian ? maximum([USUAL_SD_SHARE * series.values[series.firstFitted], 1]) : USUAL_SIZE);

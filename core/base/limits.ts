@@ -20,13 +20,21 @@ export const LIMITS = {
   quantileLevels: 199,
   /** A simulation's or projection's length. */
   modelDays: 20_000,
-  modelStates: 100,
-  modelParameters: 300,
-  modelFlows: 400,
-  modelDefinitions: 400,
-  modelOutputs: 100,
+  /** These count every member of a stratified name, and every stage. */
+  modelStates: 500,
+  modelParameters: 1_500,
+  modelFlows: 2_000,
+  modelEvents: 400,
+  modelDefinitions: 1_000,
+  modelOutputs: 300,
+  modelStrata: 4,
+  stratumMembers: 200,
+  /** Names, numbers and operators in a stratified model, once it is written out for every member. */
+  expandedTerms: 100_000,
   /** Operations in a compiled model. */
-  modelOperations: 10_000,
+  modelOperations: 30_000,
+  /** Points of all a model's table curves. */
+  tablePoints: 20_000,
   expressionLength: 2_000,
   expressionDepth: 64,
   curveCoefficients: 100,

@@ -5,8 +5,9 @@ import { type Note, note, warning } from "../base/notes.ts";
 import { formatNumber } from "../base/tables.ts";
 import { maximum, sum } from "../math/summary.ts";
 import { methodChain } from "../methods/settings.ts";
-import { fixedTimeOf, walkSpacing } from "../models/curves.ts";
-import { settingsOf } from "../models/parameters.ts";
+import { walkSpacing } from "../models/curves.ts";
+import { defaultPopulation, isPopulation } from "../models/index.ts";
+import { fixedTimeOf } from "../models/times.ts";
 import type { Model } from "../models/types.ts";
 import { parameterRequests, statedPrior } from "../parameters/settings.ts";
 import { timeAt } from "../process/timeline.ts";
@@ -28,7 +29,7 @@ export function holdsCounts(series: ObservedSeries): boolean {
 }
 
 function hasPriors({ fit }: CalibrationInput, model: Model): boolean {
-  const requests = parameterRequests(fit ?? model.walks.map(({ name }) => name), model.curves);
+  const requests = parameterRequests(fit ?? model.walks.map(({ name }) => name), model.groups);
   return (
     [...requests.values()].some((request) => statedPrior(request, 1)) ||
     model.walks.some(({ levels }) => levels.some((level) => requests.has(level)))
@@ -102,9 +103,7 @@ export function withWalkDefaults(
   if (model.walks.length === 0) return { input, notes: [] };
   const spacing = Math.min(...series.map((each) => each.spacing));
   const curves = { ...input.curves };
-  for (const { name } of model.walks) {
-    const walk = settingsOf({ ...model.declaration.curves, ...input.curves }[name]);
-    if (walk.name !== "random-walk") continue;
+  for (const { name, settings: walk } of model.walks) {
     const { from = 0, to = trainEnd + WALK_AHEAD_DAYS } = walk;
     const [first, last] = [from, to].map((time) => fixedTimeOf(time, startDay, `curves.${name}`));
     curves[name] = { ...walk, to, every: walk.every ?? walkSpacing(last - first, STEPS_PER_LEVEL * spacing) };
@@ -125,15 +124,15 @@ export function withWalkDefaults(
   };
 }
 
-function isFrequencyDependent({ equations: { scope, rates }, parameters, population }: Model): boolean {
-  return scope.graph.leavesOf("parameter", rates).some((index) => parameters[index].name === population);
+function isFrequencyDependent({ equations: { scope, rates }, populationMembers }: Model): boolean {
+  return scope.graph.leavesOf("parameter", rates).some((index) => populationMembers.includes(index));
 }
 
-/** The population of a built-in model, where the input gives none. */
+/** The population of a built-in model, where the input neither gives nor fits one. */
 export function assumedPopulation(input: CalibrationInput, model: Model): number | undefined {
-  const parameter = model.parameters.find(({ name }) => name === model.population);
-  if (typeof input.model !== "string" || !parameter) return undefined;
   const fitted = Array.isArray(input.fit) ? input.fit : Object.keys(input.fit ?? {});
-  const isSet = (input.population ?? input.parameters?.[parameter.name]) !== undefined;
-  return isSet || fitted.includes(parameter.name) ? undefined : parameter.value;
+  const isFitted = fitted
+    .flatMap((name) => model.groups.get(name) ?? name)
+    .some((name) => isPopulation(model, name));
+  return isFitted ? undefined : defaultPopulation(input, model);
 }

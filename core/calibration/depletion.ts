@@ -32,11 +32,12 @@ function mostBehind(model: Model, series: ObservedSeries): number {
 /** Only information where the unseen are plausibly many and the data have the shape that depletion gives. */
 export function depletionNotes(
   { setup, objective, timeline, errors }: Calibration,
-  states: Float64Array[],
+  reported: [name: string, values: Float64Array][],
 ): Note[] {
   const counted = setup.series.filter(({ kind }) => kind !== "level");
   if (counted.length === 0 || objective.model.curves.size > 0) return [];
   const observed = maximum(counted.map(countIn));
+  const states = reported.map(([, values]) => values);
   const sizes = states.map(([size]) => size);
   const largest = sizes.indexOf(maximum(sizes));
   const lost =
@@ -44,6 +45,6 @@ export function depletionNotes(
   if (!(lost > LARGE_LOSS * sizes[largest] && lost > UNSEEN_RATIO * observed)) return [];
   const isPlausible = counted.some((series) => lost <= mostBehind(setup.model, series));
   const tell = isPlausible && !errors.some(areCorrelated) ? note : warning;
-  const message = `In this fit ${Math.round((100 * lost) / sizes[largest])}% of ${quote(objective.model.states[largest])} (${formatNumber(lost)}) has left it by the end of training, against ${formatNumber(observed)} observed. That is how the model explains any slowing. If many were immune, set population to those who were not. If behaviour or testing changed instead, let a rate follow the data (curves, with "random-walk").`;
+  const message = `In this fit ${Math.round((100 * lost) / sizes[largest])}% of ${quote(reported[largest][0])} (${formatNumber(lost)}) has left it by the end of training, against ${formatNumber(observed)} observed. That is how the model explains any slowing. If many were immune, set population to those who were not. If behaviour or testing changed instead, let a rate follow the data (curves, with "random-walk").`;
   return [tell("unseen-depletion", message)];
 }

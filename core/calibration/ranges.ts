@@ -5,7 +5,8 @@ import { listNames, quote } from "../base/names.ts";
 import { type Note, note } from "../base/notes.ts";
 import { clamp } from "../math/elementary.ts";
 import { type MethodSettings, methodChain } from "../methods/settings.ts";
-import { isNoiseParameter, parameterIndex } from "../models/index.ts";
+import { isNoiseParameter, isPopulation, parameterIndex } from "../models/index.ts";
+import { splitName } from "../models/strata.ts";
 import type { Model } from "../models/types.ts";
 import { resolvePrior } from "../parameters/prior.ts";
 import {
@@ -36,36 +37,42 @@ export function scalesOf(
 
 /** The data tell a scale from the number infected by depletion alone, and a walk of transmission can stand in for that. */
 function confoundedScales(model: Model, series: ObservedSeries): string[] {
-  return model.walks.some(({ name }) => name === model.declaration.transmission)
+  return model.walks.some(({ name }) => splitName(name).family === model.declaration.transmission)
     ? scalesOf(model, series)
     : [];
 }
 
 /** The model's usual choice, less what the caller has set and what no observed output depends on. */
-function usualNames({ input, series }: Setup, model: Model): string[] {
+function usualNames(setup: Setup, model: Model): string[] {
+  const { input, series } = setup;
   const matters = new Set(series.flatMap(({ output }) => model.outputs[output].parameters));
-  const ofOutputs = series.flatMap(({ name }) => model.declaration.outputs?.[name]?.fit ?? []);
+  const ofOutputs = series.flatMap(({ output }) => model.outputs[output].fit ?? []);
   const added = [
     ...ofOutputs,
-    ...Object.keys(input.curves ?? {}).filter((name) => model.curves.has(name)),
+    ...Object.keys(input.curves ?? {}).filter((name) =>
+      (model.strata.select(name, "curves") ?? [{ name }]).some((each) => model.curves.has(each.name)),
+    ),
   ].flatMap(
-    (name) => model.curves.get(name) ?? model.parameters[parameterIndex(model, name, "model.outputs")].name,
+    (name) => model.groups.get(name) ?? model.parameters[parameterIndex(model, name, "model.outputs")].name,
   );
   const offered =
     model.defaultFit.length > 0
       ? [...model.defaultFit, ...added]
       : model.parameters
-          .filter(({ name, value, bounds }) => name !== model.population && (bounds || value > 0))
+          .filter(
+            ({ name, value, bounds }) =>
+              !isPopulation(model, name) && !model.strata.isPairwise(name) && (bounds || value > 0),
+          )
           .map(({ name }) => name);
   const confounded = confoundedScales(model, series[0]);
   const usual = [...new Set(offered)].filter((name) => matters.has(name) && !confounded.includes(name));
-  const unset = usual.filter((name) => !Object.hasOwn(input.parameters ?? {}, name));
+  const unset = usual.filter((name) => !setup.model.given.has(name));
   return unset.length > 0 ? unset : usual;
 }
 
 /** What was asked of each fitted parameter, in order, the loss's noise parameters among them. */
 export function allRequests(setup: Setup, model: Model): Map<string, ParameterRequest> {
-  return parameterRequests(setup.input.fit ?? usualNames(setup, model), model.curves);
+  return parameterRequests(setup.input.fit ?? usualNames(setup, model), model.groups);
 }
 
 /** The same for the model's parameters alone. */
@@ -112,8 +119,8 @@ function resolveRange(name: string, request: ParameterRequest, usual: Usual): Ra
 
 /** A series' sd or size: held where `parameters` has it and `fit` has not, and otherwise fitted as `fit` asks. */
 export function noiseRange({ input, model }: Setup, { name, lower, upper, start }: Range): number | Range {
-  const request = parameterRequests(input.fit ?? [], model.curves).get(name);
-  const held = input.parameters?.[name];
+  const request = parameterRequests(input.fit ?? [], model.groups).get(name);
+  const held = model.given.get(name);
   if (held !== undefined && !(held > 0)) throw refuse(name, `is ${held}, and must be above 0.`);
   if (held !== undefined && !request) return held;
   // An sd or size of 0 has no density.
@@ -147,7 +154,7 @@ export function modelRanges(setup: Setup, model: Model): { ranges: Range[]; note
   const allowsLog = !(method && methodChain(method).some(needsOwnUnits));
   const assumed: string[] = [];
   const ranges = Array.from(requestedRanges(setup, model), ([name, request]): Range => {
-    if (model.states.includes(name)) {
+    if (model.reportedStates.some((state) => state.name === name)) {
       const cure = `To fit where it starts, write that with a parameter, as in states {${quote(name)}: ${quote(`${name}0`)}}, and fit the parameter. The model's are ${listNames(model.parameters.map((each) => each.name))}.`;
       throw new InputError("unknown-parameter", `${quote(name)} is a state. ${cure}`, { field: "fit" });
     }

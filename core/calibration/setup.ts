@@ -26,8 +26,13 @@ export interface Setup extends Observations {
 export const EARLY_WINDOW_DAYS = 14;
 
 /** The outputs are needed to find the start and the end, and do not depend on either. */
-export function requestedOutputs({ model }: Pick<CalibrationInput, "model">): OutputKind[] {
-  return outputKinds(resolveModel({ model }, { startDay: 0, endTime: Number.MAX_SAFE_INTEGER }));
+export function requestedOutputs({
+  model,
+  strata,
+}: Pick<CalibrationInput, "model" | "strata">): OutputKind[] {
+  return outputKinds(
+    resolveModel({ model, strata }, { startDay: 0, endTime: Number.MAX_SAFE_INTEGER, isOutline: true }),
+  );
 }
 
 /** An early window takes the opening days of the data, unless the start says otherwise. */

@@ -1,5 +1,6 @@
 /** The parts of a result that run along its dates: fitted series, states, outputs and Rt. */
 
+import { modelNotes, reportStates } from "../models/index.ts";
 import { stepOf, weekdayOf } from "../series/calendar.ts";
 import { initialState, outputQuantities, reproductionQuantity, stateQuantities } from "../solver/index.ts";
 import type { Computation } from "../steps/computation.ts";
@@ -76,7 +77,7 @@ export function trajectories(
   solved: Float64Array[],
   bands: Float64Array,
 ): Pick<CalibrationResult, "initialState" | "startTime" | "states" | "outputs" | "rt" | "notes"> {
-  const { setup, objective, fit } = calibration;
+  const { setup, objective, fit, timeline } = calibration;
   const { model } = objective;
   const parameters = objective.parameterRows(fit.outcome.point, 1, 0);
   const states = solved.slice(0, model.states.length);
@@ -84,11 +85,12 @@ export function trajectories(
   const outputs = model.outputs.map(({ kind }, at) =>
     listed(kind === "flow" ? solved[states.length + at].with(0, Number.NaN) : solved[states.length + at]),
   );
+  const reported = reportStates(model, (state) => states[state]);
   const initial = initialState(model, parameters);
   return {
     initialState: byName(model.states, initial.states),
     startTime: initial.time,
-    states: byName(model.states, states.map(listed)),
+    states: Object.fromEntries(reported.map(([name, values]) => [name, listed(values)])),
     outputs: byName(
       model.outputs.map(({ name }) => name),
       outputs,
@@ -96,6 +98,6 @@ export function trajectories(
     ...(model.hasReproductionNumber && {
       rt: banded(calibration, solved[solved.length - 1], bands, setup.series.length),
     }),
-    notes: depletionNotes(calibration, states),
+    notes: [...depletionNotes(calibration, reported), ...modelNotes(model, timeline.times.at(-1) ?? 0)],
   };
 }

@@ -67,6 +67,26 @@ const curveSettingsSchema = z.discriminatedUnion("name", [
     from: knot.optional().describe("The time or date of the first level (default 0)."),
     to: knot.optional().describe("The time or date that the levels reach. Default: the end of the period."),
   }),
+  z.strictObject({
+    name: z.literal("table"),
+    points: z
+      .array(
+        z.strictObject({
+          date: z.string().optional(),
+          t: z.number().optional(),
+          value: z.number().nullable(),
+        }),
+      )
+      .max(LIMITS.tablePoints)
+      .optional()
+      .describe("Measured values, each at a date or a time t. A null is passed over."),
+    column: z.string().optional().describe("The column of the data file that holds the points."),
+    interpolation: z
+      .enum(["linear", "constant"])
+      .optional()
+      .describe("linear (the default) joins the points; constant holds each value until the next."),
+    scale: coefficient.optional().describe("What multiplies the values. A number can be fitted."),
+  }),
 ]);
 
 export const curvesSchema = z.record(

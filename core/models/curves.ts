@@ -2,13 +2,16 @@
 
 import { LIMITS } from "../base/limits.ts";
 import { quote } from "../base/names.ts";
-import { DAYS_PER_WEEK, dayFromIso } from "../series/calendar.ts";
+import { DAYS_PER_WEEK } from "../series/calendar.ts";
 import type { CurveOf, CurveSettings } from "./curve-schema.ts";
 import { modelError } from "./errors.ts";
 import { type NodeId, Tier } from "./graph.ts";
 import type { Expression, ParameterDeclaration } from "./schema.ts";
 import type { Scope } from "./scope.ts";
 import { buildSpline } from "./spline.ts";
+import { plainName } from "./strata.ts";
+import { buildTable, tableRows } from "./table.ts";
+import { fixedTimeOf, timeOf } from "./times.ts";
 import type { ModelContext } from "./types.ts";
 
 const DEFAULT_DECAY_RATE = 0.01;
@@ -20,33 +23,13 @@ const DEFAULT_WALK_SD = 0.05;
 const USUAL_WALK_LEVELS = 60;
 /** How far a fit may move a curve's time by default, in days. */
 const TIME_SLACK = 30;
-const LOOKS_LIKE_DATE = /^\d{4}-\d{1,2}-\d{1,2}$/;
 
-export interface ParameterSource extends ParameterDeclaration {
+export interface ParameterSource extends Omit<ParameterDeclaration, "value"> {
   name: string;
+  /** NaN where the request must give it. */
+  value: number;
   /** Other names under which a request may set it: a level left unsaid follows its curve's parameter. */
   follows?: string[];
-}
-
-/** A date becomes a time; any other text is left as it is. */
-function timeOf(time: Expression, startDay: number | undefined, field: string): Expression {
-  if (typeof time === "number" || !LOOKS_LIKE_DATE.test(time)) return time;
-  const day = dayFromIso(time);
-  if (Number.isNaN(day))
-    throw modelError("bad-date", field, `${quote(time)} is not a date written as YYYY-MM-DD.`);
-  if (startDay !== undefined) return day - startDay;
-  throw modelError(
-    "start-needed",
-    field,
-    "a date needs start, the date of t = 0. Give that, or a number of days.",
-  );
-}
-
-/** As `timeOf`, where an expression is not allowed. */
-export function fixedTimeOf(time: Expression, startDay: number | undefined, field: string): number {
-  const value = timeOf(time, startDay, field);
-  if (typeof value === "number") return value;
-  throw modelError("bad-date", field, `${quote(value)} must be a number of days, or a date as YYYY-MM-DD.`);
 }
 
 /** The days between the levels of a walk that lasts `days`: whole weeks, and at least `least`. */
@@ -72,8 +55,10 @@ export class Curve {
   readonly settings: CurveSettings;
   /** That end. */
   readonly assumedEnd?: number;
-  /** Of a random walk: the sd of the change in its logarithm from one level to the next. */
-  stepSd?: number;
+  /** Of a random walk: the sd of the change in its logarithm from one level to the next, and its settings as given. */
+  walk?: { stepSd: number; settings: CurveOf<"random-walk"> };
+  /** Of a table: the times of its first and last points. */
+  span?: [number, number];
   readonly #place: CurvePlace;
 
   constructor(settings: Exclude<CurveSettings, { name: "constant" }>, place: CurvePlace) {
@@ -89,6 +74,7 @@ export class Curve {
     if (settings.name === "decay") this.build = this.#decay(settings);
     else if (settings.name === "spline") this.build = this.#spline(settings);
     else if (settings.name === "random-walk") this.build = this.#walk(settings);
+    else if (settings.name === "table") this.build = this.#table(settings);
     else this.build = this.#steps(settings);
   }
 
@@ -175,7 +161,7 @@ export class Curve {
       const fault = `it would have ${steps + 1} levels, and the limit is ${LIMITS.curveCoefficients}. Raise every.`;
       throw modelError("bad-curve", `${field}.every`, fault);
     }
-    this.stepSd = sd * Math.sqrt(every);
+    this.walk = { stepSd: sd * Math.sqrt(every), settings: { ...settings } };
     const terms = Array.from({ length: steps + 1 }, (_, step) =>
       this.#level(`day${step * every}`, undefined),
     );
@@ -183,11 +169,26 @@ export class Curve {
     return (scope) => buildSpline(scope.graph, shape, this.#lower(scope, terms));
   }
 
+  #table(settings: CurveOf<"table">): Curve["build"] {
+    const { field, context } = this.#place;
+    const { interpolation = "linear", scale } = settings;
+    const isUnread = context.isOutline && !settings.points;
+    const rows = isUnread ? [{ time: 0, value: 1 }] : tableRows(settings, context.startDay, field);
+    this.span = [rows[0].time, rows[rows.length - 1].time];
+    const terms = scale === undefined ? [1] : [this.#level("scale", scale)];
+    return (scope) =>
+      scope.graph.apply(
+        "multiply",
+        this.#lower(scope, terms)[0],
+        buildTable(scope.graph, rows, interpolation),
+      );
+  }
+
   /** A number becomes a new parameter; text stands for itself. */
   #coefficient(suffix: string, value: Expression, about: Partial<ParameterSource>, isFitted = true): string {
     const name = typeof value === "string" ? value : `${this.#place.name}.${suffix}`;
     if (typeof value === "number") this.parameters.push({ ...about, name, value });
-    if (isFitted) this.fitted.push(name);
+    if (isFitted) this.fitted.push(plainName(name));
     return name;
   }
 

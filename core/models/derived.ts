@@ -4,7 +4,8 @@ import { InputError } from "../base/errors.ts";
 import { LIMITS } from "../base/limits.ts";
 import { quote } from "../base/names.ts";
 import { Tier } from "./graph.ts";
-import { checkName, Scope } from "./scope.ts";
+import { checkName } from "./names.ts";
+import { Scope } from "./scope.ts";
 import type { Model } from "./types.ts";
 
 export interface Derived {

@@ -18,6 +18,7 @@ export const modelDescriptionSchema = z.object({
       scale: z.enum(["linear", "log"]),
     }),
   ),
+  strata: z.record(z.string(), z.array(z.string())).optional(),
   states: z.array(z.string()),
   outputs: z.array(
     z.object({ name: z.string(), kind: z.enum(["level", "flow"]), meaning: z.string().optional() }),
@@ -36,7 +37,10 @@ export function describeModel(name: string, declaration: Declaration): ModelDesc
     name,
     description: declaration.description,
     parameters: model.parameters.map(({ value, ...parameter }) => ({ ...parameter, default: value })),
-    states: [...model.states],
+    ...(declaration.strata && {
+      strata: Object.fromEntries([...model.strata.members].map(([name, members]) => [name, [...members]])),
+    }),
+    states: model.reportedStates.map((state) => state.name),
     outputs: model.outputs.map(({ name, kind, meaning }) => ({ name, kind, meaning })),
     fit: [...model.defaultFit],
     population: model.population,

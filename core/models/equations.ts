@@ -1,25 +1,37 @@
 /** Checks a declaration's equations and lowers them into one graph. */
 
-import { quote } from "../base/names.ts";
-import { findIrregularities, type Irregularities } from "./breakpoints.ts";
+import { findIrregularities, type Irregularities, withTimedConditions } from "./breakpoints.ts";
 import { indexOfName, modelError } from "./errors.ts";
+import { afterEvents, type ModelEvent } from "./events.ts";
+import { byMember, type Expansion, type Move } from "./expand.ts";
 import type { Flow } from "./flow-matching.ts";
 import { type Graph, type NodeId, Tier } from "./graph.ts";
+import { type NextGeneration, nextGeneration } from "./next-generation.ts";
+import { type LoweredOutput, lowerOutputs, withTotals } from "./outputs.ts";
 import type { ParameterList } from "./parameters.ts";
 import type { Declaration, Expression } from "./schema.ts";
-import { checkName, Scope } from "./scope.ts";
-import type { Change, ModelContext, Output } from "./types.ts";
+import { Scope } from "./scope.ts";
+import { buildChains, type StateLayout, totalOf } from "./stages.ts";
+import { splitName } from "./strata.ts";
+import { timeOf } from "./times.ts";
+import { findTransmission, type Transmission } from "./transmission.ts";
+import type { Change, ModelContext, StateSum } from "./types.ts";
 
 export interface Equations extends Irregularities {
   /** Holds the graph, and resolves the model's names in further expressions. */
   scope: Scope;
   startTime: NodeId;
+  /** After any event at the start, and before it. */
   initial: NodeId[];
+  initialBeforeEvents: NodeId[];
   flows: Flow[];
+  events: ModelEvent[];
   /** Each state's derivative. */
   rates: NodeId[];
-  outputs: (Omit<Output, "parameters" | "state"> & { node: NodeId })[];
-  reproduction?: NodeId;
+  outputs: LoweredOutput[];
+  /** Where the infected states can be told. */
+  transmission?: Transmission;
+  reproduction?: NodeId | NextGeneration;
   /** Whether a rate may vary in time in a way that the breakpoints do not describe. */
   isForced: boolean;
 }
@@ -35,12 +47,19 @@ function withChanges(graph: Graph, original: NodeId, changes: Change[]): NodeId 
 }
 
 function declareNames(
-  declaration: Declaration,
+  { strata, define }: Expansion,
+  { compartments, names }: StateLayout,
   { sources, curves }: ParameterList,
-  changes: Change[],
+  requested: Change[],
 ): Scope {
-  const scope = new Scope();
+  const scope = new Scope(strata);
   const { graph } = scope;
+  const changes = requested.flatMap((change) =>
+    (strata.select(change.parameter, "scenarios") ?? [{ name: change.parameter }]).map(({ name }) => ({
+      ...change,
+      parameter: name,
+    })),
+  );
   const declareParameter = (name: string, build: () => NodeId): void => {
     const own = changes.filter((change) => change.parameter === name);
     scope.declare(name, "model.parameters", () => withChanges(graph, build(), own));
@@ -51,30 +70,24 @@ function declareNames(
   const changeable = [...sources.map(({ name }) => name), ...curves.keys()];
   for (const { parameter } of changes) indexOfName("parameter", changeable, parameter, "scenarios");
 
-  for (const [index, name] of Object.keys(declaration.states).entries()) {
-    checkName(name, "model.states");
+  for (const [index, name] of names.entries())
     scope.declare(name, "model.states", () => graph.leaf("state", index));
-  }
-  for (const [name, expression] of Object.entries(declaration.define ?? {})) {
-    checkName(name, "model.define");
-    scope.declare(name, "model.define", () => scope.lower(expression, `model.define.${name}`));
-  }
+  for (const compartment of compartments.filter(({ states }) => states.length > 1))
+    scope.declare(compartment.name, "model.states", () => totalOf(graph, compartment));
+  for (const { name, expression, field } of define)
+    scope.declare(name, "model.define", () => scope.lower(expression, field));
   scope.resolveAll();
   return scope;
 }
 
-function lowerFlows(scope: Scope, { states, flows }: Declaration): Flow[] {
-  const names = Object.keys(states);
-  return flows.map((flow, index) => {
-    const field = `model.flows.${index}`;
-    if (flow.from === flow.to)
-      throw modelError("bad-flow", field, "a flow needs a from or a to, and they must differ.");
-    const rate = scope.lower(flow.rate, `${field}.rate`);
-    const [from, to] = (["from", "to"] as const).map((end) =>
-      flow[end] === undefined ? undefined : indexOfName("state", names, flow[end], `${field}.${end}`),
-    );
-    return { from, to, rate, field };
-  });
+/** The indices of the compartments that a flow or an event leaves and enters. */
+function endsOf(move: Move, compartments: string[]): Pick<Flow, "from" | "to" | "field"> {
+  const [from, to] = (["from", "to"] as const).map((end) =>
+    move[end] === undefined
+      ? undefined
+      : indexOfName("state", compartments, move[end], `${move.field}.${end}`),
+  );
+  return { from, to, field: move.field };
 }
 
 function derivatives(graph: Graph, flows: Flow[], stateCount: number): NodeId[] {
@@ -88,64 +101,140 @@ function derivatives(graph: Graph, flows: Flow[], stateCount: number): NodeId[] 
   );
 }
 
-function lowerOutputs(scope: Scope, declaration: Declaration): Equations["outputs"] {
-  const eachState = Object.keys(declaration.states).map((name) => [name, { level: name }]);
-  const outputs: NonNullable<Declaration["outputs"]> = declaration.outputs ?? Object.fromEntries(eachState);
-  return Object.entries(outputs).map(([name, { level, flow, meaning }]) => {
-    if ((level === undefined) === (flow === undefined)) {
-      throw modelError("bad-output", "model.outputs", `give ${quote(name)} either a level or a flow.`);
-    }
-    const kind = level === undefined ? "flow" : "level";
-    return {
-      name,
-      kind,
-      meaning,
-      node: scope.lower((level ?? flow) as Expression, `model.outputs.${name}.${kind}`),
-    };
-  });
-}
-
+/** People who are given to a state with stages are in its first. */
 function lowerInitialStates(
   scope: Scope,
-  declaration: Declaration,
+  { strata, states }: Expansion,
+  { compartments, names }: StateLayout,
   replaced: Record<string, Expression>,
 ): NodeId[] {
-  const names = Object.keys(declaration.states);
-  const initial = names.map((name) =>
-    scope.lowerWithin(Tier.time, declaration.states[name], `model.states.${name}`),
+  const initial: NodeId[] = [];
+  function set(
+    { states: [first, ...later] }: Pick<StateSum, "states">,
+    expression: Expression,
+    field: string,
+  ): void {
+    initial[first] = scope.lowerWithin(Tier.time, expression, field);
+    for (const state of later) initial[state] = scope.graph.literal(0);
+  }
+  for (const [at, { expression, field }] of states.entries()) set(compartments[at], expression, field);
+  // A bare name could mean each member, or their total.
+  for (const name of Object.keys(replaced).filter((each) => strata.shapes.has(each)))
+    strata.checkIndices(splitName(name), `initialState.${name}`);
+  const settable = [...compartments, ...names.map((name, state) => ({ name, states: [state] }))];
+  const settableNames = settable.map(({ name }) => name);
+  const bound = byMember(strata, replaced, "initialState", (value, { bindings, field }) =>
+    strata.bind(value, bindings, field),
   );
-  for (const [name, expression] of Object.entries(replaced)) {
-    initial[indexOfName("state", names, name, "initialState")] = scope.lowerWithin(
-      Tier.time,
+  for (const [name, expression] of bound)
+    set(
+      settable[indexOfName("state", settableNames, name, "initialState")],
       expression,
       `initialState.${name}`,
     );
-  }
   return initial;
+}
+
+function lowerEvents(
+  scope: Scope,
+  { events }: Expansion,
+  compartments: StateSum[],
+  startDay?: number,
+): ModelEvent[] {
+  const names = compartments.map(({ name }) => name);
+  return events.map((event) => {
+    const { from = -1, to = -1, field } = endsOf(event, names);
+    const time = scope.lowerWithin(Tier.constant, timeOf(event.at, startDay, `${field}.at`), `${field}.at`);
+    const amount = scope.lower(event.amount, `${field}.amount`);
+    if ((scope.graph.literalValue(amount) ?? 0) < 0)
+      throw modelError("bad-event", `${field}.amount`, "it is below zero. Swap from and to instead.");
+    return { time, from: compartments[from], to: compartments[to], amount, field };
+  });
+}
+
+/** The initial states after the events that fall on the start. */
+function startAfterEvents(
+  graph: Graph,
+  events: ModelEvent[],
+  startTime: NodeId,
+  initial: NodeId[],
+): NodeId[] {
+  const start = graph.literalValue(startTime);
+  const possible = events.filter(
+    ({ time }) => start === undefined || (graph.literalValue(time) ?? start) === start,
+  );
+  if (possible.length === 0) return initial;
+  const changed = afterEvents(graph, possible, startTime);
+  const before = new Map(initial.map((node, state) => [graph.leaf("state", state), node]));
+  return graph.substitute(
+    initial.map((_, state) => changed.get(state) ?? graph.leaf("state", state)),
+    before,
+  );
 }
 
 export function lowerEquations(
   declaration: Declaration,
+  expansion: Expansion,
+  layout: StateLayout,
   parameters: ParameterList,
   context: ModelContext,
 ): Equations {
-  const scope = declareNames(declaration, parameters, context.changes ?? []);
-  const flows = lowerFlows(scope, declaration);
-  const rates = derivatives(scope.graph, flows, Object.keys(declaration.states).length);
-  const outputs = lowerOutputs(scope, declaration);
+  const { compartments, names } = layout;
+  const scope = declareNames(expansion, layout, parameters, context.changes ?? []);
+  const { graph } = scope;
+  const declaredNames = compartments.map(({ name }) => name);
+  const declared = expansion.flows.map((flow) => {
+    const rate = scope.lower(flow.rate, `${flow.field}.rate`);
+    return { ...endsOf(flow, declaredNames), rate };
+  });
+  const chains = buildChains(graph, compartments, declared);
+  const written = lowerOutputs(scope, expansion, layout, chains);
   const isForced = scope.mentionsTime;
-  const { reproductionNumber } = declaration;
+
+  const timed = withTimedConditions(graph, [
+    ...chains.flows.map(({ rate }) => rate),
+    ...written.map(({ node }) => node),
+  ]);
+  const flows = chains.flows.map((flow, at) => ({ ...flow, rate: timed[at] }));
+  const rates = derivatives(graph, flows, names.length);
+  const transmission = findTransmission(graph, flows, compartments);
   const reproduction =
-    reproductionNumber === undefined
-      ? undefined
-      : scope.lower(reproductionNumber, "model.reproductionNumber");
+    declaration.reproductionNumber === undefined
+      ? transmission && nextGeneration(graph, flows, transmission)
+      : scope.lower(declaration.reproductionNumber, "model.reproductionNumber");
+
   const startTime = scope.lowerWithin(
     Tier.constant,
     context.startTime ?? declaration.startTime ?? 0,
     "model.startTime",
   );
-  const initial = scope.graph.at(startTime, lowerInitialStates(scope, declaration, context.states ?? {}));
+  const initialBeforeEvents = graph.at(
+    startTime,
+    lowerInitialStates(scope, expansion, layout, context.states ?? {}),
+  );
+  const events = lowerEvents(scope, expansion, compartments, context.startDay);
+  const initial = startAfterEvents(graph, events, startTime, initialBeforeEvents);
+  const counted = written.map((output, at) =>
+    output.kind === "flow" ? { ...output, node: timed[flows.length + at] } : output,
+  );
+  const outputs = withTotals(graph, counted, initial);
   const counts = outputs.filter(({ kind }) => kind === "flow").map(({ node }) => node);
-  const irregularities = findIrregularities(scope.graph, [...rates, ...counts]);
-  return { scope, startTime, initial, flows, rates, outputs, reproduction, isForced, ...irregularities };
+  const irregularities = findIrregularities(graph, [...rates, ...counts]);
+  irregularities.breakpoints = [
+    ...new Set([...irregularities.breakpoints, ...events.map(({ time }) => time)]),
+  ];
+  return {
+    scope,
+    startTime,
+    initial,
+    initialBeforeEvents,
+    flows,
+    events,
+    rates,
+    outputs,
+    transmission,
+    reproduction,
+    isForced,
+    ...irregularities,
+  };
 }

@@ -13,6 +13,7 @@ const OPERATIONS = {
   max: Math.max,
   select: (test: number, unlessNegative: number, otherwise: number) =>
     test >= 0 ? unlessNegative : otherwise,
+  floor: Math.floor,
   sqrt: Math.sqrt,
   exp,
   log,
@@ -22,10 +23,13 @@ const OPERATIONS = {
   tanh,
 } satisfies Record<string, (...operands: number[]) => number>;
 
-export type Operation = keyof typeof OPERATIONS;
+/** These take a time and a table. `lookup` gives the value of the last row not after it, and `nextRow` the next row's time. */
+type TableOperation = "lookup" | "nextRow";
+
+export type Operation = keyof typeof OPERATIONS | TableOperation;
 
 /** How often a value changes. `segment` values change only when a step starts at a curve's jump or knot. */
-export const Tier = { constant: 0, segment: 1, time: 2, state: 3 } as const;
+export const Tier = { constant: 0, segment: 1, time: 2, state: 3, generation: 4 } as const;
 
 const LEAF_TIERS = {
   literal: Tier.constant,
@@ -34,6 +38,8 @@ const LEAF_TIERS = {
   stepStart: Tier.segment,
   time: Tier.time,
   state: Tier.state,
+  /** An entry of the vector that the next-generation matrix is applied to, over and over. */
+  generation: Tier.generation,
 };
 
 type Leaf = keyof typeof LEAF_TIERS;
@@ -51,11 +57,14 @@ export interface GraphNode {
 
 export class Graph {
   readonly nodes: GraphNode[];
+  /** One table after another: its number of rows, their times, and their values. */
+  tables: readonly number[];
   readonly #ids: Map<string, NodeId>;
 
   /** A copy of `source` can grow without changing it. */
   constructor(source?: Graph) {
     this.nodes = source ? [...source.nodes] : [];
+    this.tables = source?.tables ?? [];
     this.#ids = new Map(source ? source.#ids : []);
   }
 
@@ -72,10 +81,19 @@ export class Graph {
     return kind === "literal" ? value : undefined;
   }
 
+  /** The table's place, for `lookup`. */
+  addTable(times: readonly number[], values: readonly number[]): NodeId {
+    const place = this.literal(this.tables.length);
+    this.tables = this.tables.concat(times.length, times, values);
+    return place;
+  }
+
   apply(kind: Operation, ...operands: NodeId[]): NodeId {
     const known = operands.map((id) => this.literalValue(id));
-    if (!known.includes(undefined)) return this.literal(compute(kind, known as number[]));
+    if (!known.includes(undefined)) return this.literal(this.#compute(kind, known as number[]));
     const [first, second] = known;
+    if (kind === "select" && (first !== undefined || operands[1] === operands[2]))
+      return operands[(first ?? 0) >= 0 ? 1 : 2];
     if (second === 0 && (kind === "add" || kind === "subtract")) return operands[0];
     if (second === 1 && (kind === "multiply" || kind === "divide")) return operands[0];
     if ((first === 0 && kind === "add") || (first === 1 && kind === "multiply")) return operands[1];
@@ -99,16 +117,30 @@ export class Graph {
     return [...found].sort((a, b) => a - b);
   }
 
-  /** The roots as they are at the given time. */
-  at(time: NodeId, roots: readonly NodeId[]): NodeId[] {
-    const replaced = new Map([this.leaf("time"), this.leaf("stepStart")].map((id) => [id, time]));
+  /** The roots with some nodes replaced. `rebuild` may give another node for an operation whose operands are new. */
+  substitute(
+    roots: readonly NodeId[],
+    replacements: ReadonlyMap<NodeId, NodeId>,
+    rebuild?: (id: NodeId, operands: NodeId[]) => NodeId | undefined,
+  ): NodeId[] {
+    const replaced = new Map(replacements);
     const current = (id: NodeId): NodeId => replaced.get(id) ?? id;
     for (const id of this.ancestors(roots)) {
       const { kind, operands } = this.nodes[id];
-      if (!operands.some((operand) => replaced.has(operand))) continue;
-      replaced.set(id, this.apply(kind as Operation, ...operands.map(current)));
+      const rebuilt = rebuild?.(id, operands.map(current));
+      if (rebuilt !== undefined) replaced.set(id, rebuilt);
+      else if (operands.some((operand) => replaced.has(operand)))
+        replaced.set(id, this.apply(kind as Operation, ...operands.map(current)));
     }
     return roots.map(current);
+  }
+
+  /** The roots as they are at the given time. */
+  at(time: NodeId, roots: readonly NodeId[]): NodeId[] {
+    return this.substitute(
+      roots,
+      new Map([this.leaf("time"), this.leaf("stepStart")].map((id) => [id, time])),
+    );
   }
 
   /** The indices of the parameters or states that the roots read. */
@@ -126,7 +158,7 @@ export class Graph {
     return (parameters, time = 0) => {
       for (const id of order) {
         const { kind, operands, value } = this.nodes[id];
-        if (operands.length > 0) values[id] = compute(kind as Operation, operands.map(known));
+        if (operands.length > 0) values[id] = this.#compute(kind as Operation, operands.map(known));
         else values[id] = kind === "parameter" ? parameters[value] : kind === "literal" ? value : time;
       }
       return roots.map(known);
@@ -138,18 +170,28 @@ export class Graph {
     return this.evaluator([root])(parameters)[0];
   }
 
+  #compute(kind: Operation, [a, b, c]: number[]): number {
+    if (kind === "select") return OPERATIONS.select(a, b, c);
+    if (kind !== "lookup" && kind !== "nextRow") return OPERATIONS[kind](a, b);
+    const rows = this.tables[b];
+    let reached = 0;
+    for (let end = rows; reached < end; ) {
+      const middle = (reached + end) >> 1;
+      if (this.tables[b + 1 + middle] <= a) reached = middle + 1;
+      else end = middle;
+    }
+    if (kind === "lookup") return this.tables[b + rows + Math.max(1, reached)];
+    return reached < rows ? this.tables[b + 1 + reached] : Infinity;
+  }
+
   #intern(key: string, node: GraphNode): NodeId {
     const known = this.#ids.get(key);
     if (known !== undefined) return known;
     if (this.nodes.length >= LIMITS.modelOperations) {
-      const message = `The model needs more than ${LIMITS.modelOperations} operations. Simplify it, or use fewer curve coefficients.`;
+      const message = `The model needs more than ${LIMITS.modelOperations} operations. Simplify it, or use fewer members or curve coefficients.`;
       throw new InputError("model-too-large", message, { field: "model" });
     }
     this.#ids.set(key, this.nodes.length);
     return this.nodes.push(node) - 1;
   }
-}
-
-function compute(kind: Operation, [a, b, c]: number[]): number {
-  return kind === "select" ? OPERATIONS.select(a, b, c) : OPERATIONS[kind](a, b);
 }

@@ -1,7 +1,18 @@
 export { BUILT_IN_MODELS } from "./built-in/index.ts";
 export { type Curves, curvesSchema } from "./curve-schema.ts";
 export { describeModel, describeModels, type ModelDescription, modelDescriptionSchema } from "./describe.ts";
-export { isNoiseParameter, parameterIndex, resolveModel, stateIndex } from "./resolve.ts";
+export { modelNotes } from "./notes.ts";
+export { reportStates, setTotal, statesNamed } from "./reported.ts";
+export {
+  checkChangeable,
+  defaultPopulation,
+  isNoiseParameter,
+  isPopulation,
+  parameterIndex,
+  populationOf,
+  resolveModel,
+  stateIndex,
+} from "./resolve.ts";
 export {
   type Declaration,
   declarationSchema,

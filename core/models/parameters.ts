@@ -1,11 +1,13 @@
 /** A declaration's parameters, with each curve replaced by its coefficients. */
 
+import { LIMITS } from "../base/limits.ts";
 import { quote } from "../base/names.ts";
+import { sum } from "../math/summary.ts";
 import type { CurveSettings, Curves } from "./curve-schema.ts";
 import { Curve, type ParameterSource } from "./curves.ts";
 import { indexOfName, modelError } from "./errors.ts";
-import type { Declaration } from "./schema.ts";
-import { checkName } from "./scope.ts";
+import { checkCount, type Expansion, expandCurves, settingsOf } from "./expand.ts";
+import { plainName } from "./strata.ts";
 import type { ModelContext } from "./types.ts";
 
 export interface ParameterList {
@@ -13,43 +15,36 @@ export interface ParameterList {
   curves: Map<string, Curve>;
 }
 
-export function settingsOf(curve: Curves[string]): CurveSettings {
-  return typeof curve === "string" ? { name: curve } : curve;
-}
-
 function firstLevel(curve: CurveSettings): number | string | undefined {
   if (curve.name === "constant" || curve.name === "random-walk") return undefined;
+  if (curve.name === "table") return curve.scale;
   if (curve.name === "decay") return curve.initial;
   if (curve.name !== "spline") return curve.levels?.[0];
   return Array.isArray(curve.coefficients) ? curve.coefficients[0] : undefined;
 }
 
 export function listParameters(
-  declaration: Declaration,
+  expansion: Expansion,
   requested: Curves,
   context: ModelContext,
 ): ParameterList {
-  const plain = new Map<string, ParameterSource>();
-  for (const [name, given] of Object.entries(declaration.parameters ?? {})) {
-    checkName(name, "model.parameters");
-    plain.set(name, typeof given === "number" ? { name, value: given } : { name, ...given });
-  }
-
+  const plain = new Map(expansion.parameters.map((source) => [source.name, source]));
   const bases = new Map<string, ParameterSource | undefined>(plain);
-  const wanted = new Map<string, { settings: CurveSettings; field: string }>();
-  for (const [name, curve] of Object.entries(declaration.curves ?? {})) {
-    checkName(name, "model.curves");
-    const settings = settingsOf(curve);
-    wanted.set(name, { settings, field: `model.curves.${name}` });
+  const wanted = new Map(expansion.curves);
+  for (const [name, { settings }] of wanted) {
     // A curve that is not also a parameter takes its value and bounds from its first level.
     const level = firstLevel(settings);
     if (!plain.has(name))
-      bases.set(name, typeof level === "number" ? { name, value: level } : plain.get(level ?? ""));
+      bases.set(name, typeof level === "number" ? { name, value: level } : plain.get(plainName(level ?? "")));
   }
-  for (const [name, curve] of Object.entries(requested)) {
+  for (const [name, curve] of expandCurves(expansion.strata, requested, "curves")) {
     indexOfName("parameter", [...bases.keys()], name, "curves");
-    wanted.set(name, { settings: settingsOf(curve), field: `curves.${name}` });
+    wanted.set(name, curve);
   }
+  const points = [...wanted.values()].map(
+    ({ settings }) => (settings.name === "table" && settings.points?.length) || 0,
+  );
+  checkCount("curves.points", sum(points), LIMITS.tablePoints);
 
   const curves = new Map<string, Curve>();
   const sources = [...bases].flatMap(([name, base]): ParameterSource[] => {

@@ -4,17 +4,26 @@ import type jsep from "jsep";
 import * as jsepModule from "jsep";
 import { LIMITS } from "../base/limits.ts";
 import { quote, suggestName } from "../base/names.ts";
+import { type Condition, isCondition } from "./conditions.ts";
 import { modelError } from "./errors.ts";
 import type { Operation } from "./graph.ts";
 import type { Expression } from "./schema.ts";
+import type { IndexedName, Strata } from "./strata.ts";
 
-/** A number, a name, or an operation. */
-export type Syntax = number | string | { operation: Operation; operands: Syntax[] };
-
-export interface Parsed {
-  syntax: Syntax;
-  names: Set<string>;
+/** A name, such as `gamma`, `C[age][j]` or a curve's coefficient, `beta[child].rate`. */
+export interface Reference extends IndexedName {
+  /** From the dot on. */
+  suffix: string;
 }
+
+export interface Applied<Operand> {
+  operation: Operation | Condition;
+  operands: Operand[];
+}
+
+export type Syntax = number | Reference | Applied<Syntax> | { index: string; stratum: string; term: Syntax };
+
+type Identifier = jsep.Identifier & { indices?: string[] };
 
 const OPERATORS = new Map<string, Operation>([
   ["+", "add"],
@@ -24,13 +33,15 @@ const OPERATORS = new Map<string, Operation>([
   ["^", "pow"],
 ]);
 const FUNCTIONS: Operation[] = ["exp", "log", "sqrt", "sin", "cos", "tanh", "min", "max"];
+const ORDERINGS = ["<", "<=", ">", ">="];
 
 /** The parser class, which jsep exports but does not declare. */
 const { Jsep } = jsepModule as unknown as {
   Jsep: new (
     text: string,
-  ) => Omit<jsep.HookScope, "gobbleToken"> & {
+  ) => Omit<jsep.HookScope, "gobbleToken" | "gobbleIdentifier"> & {
     gobbleToken(): jsep.PossibleExpression;
+    gobbleIdentifier(): jsep.Identifier;
     parse(): jsep.Expression;
   };
 };
@@ -53,69 +64,108 @@ class Parser extends Jsep {
     this.#depth--;
     return token;
   }
+
+  /** What stands in square brackets is not an expression: a member may be called 0-19, or 65+. */
+  override gobbleIdentifier(): Identifier {
+    const identifier = super.gobbleIdentifier();
+    const indices: string[] = [];
+    for (this.gobbleSpaces(); this.char === "["; this.gobbleSpaces()) {
+      const end = this.expr.indexOf("]", this.index);
+      if (end < 0) this.throwError("A ] is missing");
+      indices.push(this.expr.slice(this.index + 1, end).trim());
+      this.index = end + 1;
+    }
+    return { ...identifier, indices };
+  }
 }
 
-function convertCall({ callee, arguments: given }: jsep.CallExpression, names: Set<string>): Syntax {
-  if (callee.type !== "Identifier") throw new Error("A * is missing before a bracket");
-  const name = (callee as jsep.Identifier).name;
-  const operation = FUNCTIONS.find((known) => known === name);
+function convertSum(given: jsep.Expression[]): Syntax {
+  const [index, stratum] = given.map((argument) => referenceOf(argument as jsep.CoreExpression));
+  if (given.length !== 3 || !index || !stratum || index.indices.length + stratum.indices.length > 0)
+    throw new Error("sum takes an index, a stratum and a term, as in sum(j, age, I[j])");
+  return { index: index.family, stratum: stratum.family, term: convert(given[2]) };
+}
+
+function convertCall({ callee, arguments: given }: jsep.CallExpression): Syntax {
+  const { type, name, indices = [] } = callee as Identifier;
+  if (type !== "Identifier" || indices.length > 0) throw new Error("A * is missing before a bracket");
+  if (name === "sum") return convertSum(given);
+  const operation = name === "if" ? name : FUNCTIONS.find((known) => known === name);
   if (!operation) {
-    const cure = `the functions are ${FUNCTIONS.join(", ")}, and a product needs a *`;
-    throw new Error(`There is no function ${quote(name)}: ${cure}. ${suggestName(name, FUNCTIONS)}`);
+    const all = [...FUNCTIONS, "if", "sum"];
+    const cure = `the functions are ${all.join(", ")}, and a product needs a *`;
+    throw new Error(`There is no function ${quote(name)}: ${cure}. ${suggestName(name, all)}`);
   }
-  const operands = given.map((argument) => convert(argument, names));
-  if (operation !== "min" && operation !== "max") {
-    if (operands.length !== 1) throw new Error(`${name} takes one argument`);
-    return { operation, operands };
+  const operands = given.map(convert);
+  if (operation === "min" || operation === "max") {
+    if (operands.length < 2) throw new Error(`${name} takes two or more arguments`);
+    return operands.reduce((left, right) => ({ operation, operands: [left, right] }));
   }
-  if (operands.length < 2) throw new Error(`${name} takes two or more arguments`);
-  return operands.reduce((left, right) => ({ operation, operands: [left, right] }));
+  if (operation === "if" && operands.length !== 3)
+    throw new Error("if takes a condition and two values, as in if(t < 30, 0.5, 0.2)");
+  if (operation !== "if" && operands.length !== 1) throw new Error(`${name} takes one argument`);
+  return { operation, operands };
 }
 
-/** A plain name, or a curve's coefficient such as `beta.rate`. */
-function nameOf(node: jsep.CoreExpression): string | undefined {
-  if (node.type === "Identifier") return node.name;
-  if (node.type !== "MemberExpression" || node.computed || node.object.type !== "Identifier")
-    return undefined;
-  return `${node.object.name}.${node.property.name}`;
+function referenceOf(node: jsep.CoreExpression): Reference | undefined {
+  const isCoefficient = node.type === "MemberExpression" && !node.computed;
+  const { type, name, indices = [] } = (isCoefficient ? node.object : node) as Identifier;
+  return type === "Identifier"
+    ? { family: name, indices, suffix: isCoefficient ? `.${node.property.name}` : "" }
+    : undefined;
 }
 
-function convert(expression: jsep.Expression, names: Set<string>): Syntax {
+function convertBinary({ operator, left, right }: jsep.BinaryExpression): Syntax {
+  const operation = isCondition(operator) ? operator : OPERATORS.get(operator);
+  if (!operation)
+    throw new Error(
+      `There is no operator ${operator}; the operators are + - * / ^ < <= > >= == != && || and !`,
+    );
+  if (ORDERINGS.includes(operator) && ORDERINGS.includes(left.operator as string))
+    throw new Error("Comparisons cannot be chained; write a < t && t < b");
+  return { operation, operands: [convert(left), convert(right)] };
+}
+
+function convert(expression: jsep.Expression): Syntax {
   const node = expression as jsep.CoreExpression;
-  const name = nameOf(node);
-  if (name !== undefined) {
-    names.add(name);
-    return name;
-  }
+  const reference = referenceOf(node);
+  if (reference) return reference;
   if (node.type === "Literal" && Number.isFinite(node.value)) return node.value as number;
-  if (node.type === "CallExpression") return convertCall(node, names);
-  if (node.type === "UnaryExpression" && (node.operator === "-" || node.operator === "+")) {
-    return {
-      operation: "multiply",
-      operands: [node.operator === "-" ? -1 : 1, convert(node.argument, names)],
-    };
-  }
-  if (node.type === "BinaryExpression") {
-    const operation = OPERATORS.get(node.operator);
-    if (!operation) throw new Error(`There is no operator ${node.operator}; the operators are + - * / ^`);
-    return { operation, operands: [convert(node.left, names), convert(node.right, names)] };
-  }
+  if (node.type === "CallExpression") return convertCall(node);
+  if (node.type === "UnaryExpression" && (node.operator === "-" || node.operator === "+"))
+    return { operation: "multiply", operands: [node.operator === "-" ? -1 : 1, convert(node.argument)] };
+  if (node.type === "UnaryExpression" && node.operator === "!")
+    return { operation: "!", operands: [convert(node.argument)] };
+  if (node.type === "BinaryExpression") return convertBinary(node);
+  if (node.type === "ConditionalExpression")
+    throw new Error("Write a choice as if(condition, value, otherwise)");
   if (node.type === "Compound") {
-    throw new Error(node.body.length === 0 ? "It is empty" : "An operator such as * is missing");
+    throw new Error(node.body.length === 0 ? "It is empty" : "An operator such as * or && is missing");
   }
-  throw new Error("Only finite numbers, names, + - * / ^, brackets and functions are allowed");
+  throw new Error("Only finite numbers, names, operators, brackets and functions are allowed");
 }
 
-export function parseExpression(expression: Expression, field: string): Parsed {
-  const names = new Set<string>();
-  if (typeof expression === "number") return { syntax: expression, names };
+export function parseExpression(expression: Expression, field: string): Syntax {
+  if (typeof expression === "number") return expression;
   try {
-    if (expression.length > LIMITS.expressionLength) {
+    // Members' names, which the expansion writes in, do not count.
+    if (
+      expression.length > LIMITS.expressionLength &&
+      expression.replace(/\["[^\]]*\]/g, "").length > LIMITS.expressionLength
+    ) {
       throw new Error(`It is longer than ${LIMITS.expressionLength} characters`);
     }
-    return { syntax: convert(new Parser(expression).parse(), names), names };
+    return convert(new Parser(expression).parse());
   } catch (error) {
     const reason = (error as Error).message.replace(/(?<!\?)$/, ".");
     throw modelError("bad-expression", field, `${quote(expression)} cannot be read. ${reason}`);
   }
+}
+
+/** How many names, numbers and operators there are once each sum is written out. */
+export function expandedSize(syntax: Syntax, strata: Strata, field: string): number {
+  if (typeof syntax === "number" || "family" in syntax) return 1;
+  if ("term" in syntax)
+    return strata.membersOf(syntax.stratum, field).length * (1 + expandedSize(syntax.term, strata, field));
+  return syntax.operands.reduce((size: number, operand) => size + expandedSize(operand, strata, field), 1);
 }

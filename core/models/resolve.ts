@@ -1,14 +1,19 @@
 /** From a request's model fields to a checked model with its values. */
 
 import { listNames, quote, suggestName } from "../base/names.ts";
+import { sum } from "../math/summary.ts";
 import { BUILT_IN_MODELS } from "./built-in/index.ts";
 import { RecentCache } from "./cache.ts";
 import { indexOfName, modelError } from "./errors.ts";
+import { byMember } from "./expand.ts";
+import { itemAt } from "./families.ts";
 import type { Declaration, ModelRequest } from "./schema.ts";
+import { splitName } from "./strata.ts";
 import { buildStructure, type Structure } from "./structure.ts";
 import type { Model, ModelContext, Parameter } from "./types.ts";
 
 const CACHED_MODELS = 32;
+const ROUNDING = 1e-9;
 const structures = new RecentCache<Structure>(CACHED_MODELS);
 
 function declarationOf(model: ModelRequest["model"]): Declaration {
@@ -21,18 +26,20 @@ function declarationOf(model: ModelRequest["model"]): Declaration {
   throw modelError("unknown-model", "model", `there is no model ${quote(model)}. ${cure}`);
 }
 
-function structureOf({ model, curves }: ModelRequest, context: ModelContext): Structure {
-  const mayHaveCurves = curves !== undefined || (typeof model !== "string" && model.curves !== undefined);
-  const { startDay, endTime, states, startTime, changes } = context;
+function structureOf({ model, curves, strata }: ModelRequest, context: ModelContext): Structure {
+  const mayHaveDates =
+    curves !== undefined || (typeof model !== "string" && (model.curves ?? model.events) !== undefined);
+  const { startDay, endTime, states, startTime, changes, isOutline } = context;
   const key = JSON.stringify([
     model,
     curves,
+    strata,
     states,
     startTime,
     changes,
-    mayHaveCurves && [startDay, endTime],
+    mayHaveDates && [startDay, endTime, isOutline],
   ]);
-  return structures.get(key, () => buildStructure(declarationOf(model), curves ?? {}, context));
+  return structures.get(key, () => buildStructure(declarationOf(model), { curves, strata }, context));
 }
 
 /** Whether a name is of a fit's observation noise, such as `size.cases`. A model passes over these. */
@@ -41,55 +48,119 @@ export function isNoiseParameter(name: string, { outputs }: Pick<Model, "outputs
 }
 
 function givenValues(
-  { parameters = {}, population }: ModelRequest,
-  { shared, sources }: Structure,
+  { parameters = {} }: ModelRequest,
+  { shared, settable }: Structure,
 ): Map<string, number> {
-  const given = new Map(Object.entries(parameters));
-  const settable = [...sources.map(({ name }) => name), ...Object.keys(shared.declaration.parameters ?? {})];
-  for (const name of given.keys()) {
-    if (settable.includes(name) || sources.some(({ follows }) => follows?.includes(name))) continue;
-    if (isNoiseParameter(name, shared)) continue;
-    const coefficients = shared.curves.get(name);
-    if (coefficients) {
-      throw modelError(
-        "unknown-parameter",
-        "parameters",
-        `${quote(name)} is a curve. Set ${listNames(coefficients)}.`,
-      );
-    }
-    indexOfName("parameter", settable, name, "parameters");
+  const { strata, population } = shared;
+  if (
+    population !== undefined &&
+    strata.shapes.has(population) &&
+    typeof parameters[population] === "number"
+  ) {
+    const cure = "Give a list with one for each, or set population for their total.";
+    throw modelError(
+      "bad-shape",
+      `parameters.${population}`,
+      `one number does not say how many are in each group. ${cure}`,
+    );
   }
-  if (population === undefined) return given;
-  if (shared.population === undefined) {
+  const given = byMember(strata, parameters, "parameters", (values, member) =>
+    itemAt(strata, values, member),
+  );
+  for (const name of given.keys()) {
+    if (settable.has(name) || isNoiseParameter(name, shared)) continue;
+    const coefficients = shared.curves.get(name);
+    const cure = coefficients?.length ? `Set ${listNames(coefficients)}.` : "Change the curve itself.";
+    if (coefficients)
+      throw modelError("unknown-parameter", "parameters", `${quote(name)} is a curve. ${cure}`);
+    indexOfName("parameter", [...settable], name, "parameters");
+  }
+  return given;
+}
+
+/** The groups of a stratified population keep their shares of it. */
+function setPopulation(given: Map<string, number>, population: number, { shared, sources }: Structure): void {
+  const { population: name, populationMembers, strata } = shared;
+  if (name === undefined) {
     const cure = "Name that parameter in the declaration's population, or leave the option out.";
     throw modelError("no-population", "population", `the model has no parameter for it. ${cure}`);
   }
-  if ((given.get(shared.population) ?? population) !== population) {
-    const fault = `it differs from parameters.${shared.population}. Give only one of them.`;
-    throw modelError("conflicting-population", "population", fault);
-  }
-  return given.set(shared.population, population);
+  const members = populationMembers.map((index) => sources[index]);
+  const isStratified = strata.select(name, "population") !== undefined;
+  const sizes = isStratified
+    ? members.map((each) => given.get(each.name) ?? each.value)
+    : [given.get(name) ?? population];
+  const total = sum(sizes);
+  const isSet = !isStratified || members.some((each) => given.has(each.name));
+  if (isSet && Math.abs(total - population) > (isStratified ? ROUNDING * population : 0))
+    throw modelError(
+      "conflicting-population",
+      "population",
+      `it differs from parameters.${name}. Give only one of them.`,
+    );
+  if (!isStratified) given.set(name, population);
+  else if (!isSet)
+    for (const [at, each] of members.entries()) given.set(each.name, (sizes[at] * population) / total);
 }
 
 /** Checks a model and sets its values. Compiled models are cached, so this is cheap to call again. */
 export function resolveModel(request: ModelRequest, context: ModelContext = {}): Model {
   const structure = structureOf(request, context);
   const given = givenValues(request, structure);
+  const set = new Map(given);
+  if (request.population !== undefined) setPopulation(set, request.population, structure);
   const values = Float64Array.from(structure.sources, ({ name, value, follows = [] }) => {
-    const setAs = [name, ...follows].find((each) => given.has(each));
-    return setAs === undefined ? value : (given.get(setAs) as number);
+    const setAs = [name, ...follows].find((each) => set.has(each));
+    return setAs === undefined ? value : (set.get(setAs) as number);
   });
+  const unset = structure.sources
+    .filter((_, index) => Number.isNaN(values[index]))
+    .map(({ name }) => splitName(name).family);
+  if (unset.length > 0 && request.strata && !context.isOutline) {
+    const fault = `the model's own values of ${listNames([...new Set(unset)])} are for other members. Give them in parameters.`;
+    throw modelError("missing-values", "strata", fault);
+  }
   const { graph } = structure.shared.equations.scope;
   const parameters = structure.sources.map(({ name, meaning, unit, scale = "linear" }, index): Parameter => {
     const bounds = structure.bounds[index]?.map((bound) => graph.constantValue(bound, values));
     return { name, value: values[index], meaning, unit, bounds: bounds as Parameter["bounds"], scale };
   });
-  return { ...structure.shared, parameters, values };
+  return { ...structure.shared, parameters, values, given };
+}
+
+/** The population in a row of parameters, over all its groups. Undefined if the model has no parameter for it. */
+export function populationOf(
+  { populationMembers }: Model,
+  parameters: ArrayLike<number>,
+): number | undefined {
+  return populationMembers.length > 0 ? sum(populationMembers.map((index) => parameters[index])) : undefined;
+}
+
+/** Whether a parameter is the population, or that of one group. */
+export function isPopulation({ populationMembers, parameters }: Model, name: string): boolean {
+  return populationMembers.some((index) => parameters[index].name === name);
+}
+
+/** The population of a built-in model, where the request gives none. */
+export function defaultPopulation(request: ModelRequest, model: Model): number | undefined {
+  const isSet =
+    request.population !== undefined || [...model.given.keys()].some((name) => isPopulation(model, name));
+  return typeof request.model === "string" && !isSet ? populationOf(model, model.values) : undefined;
+}
+
+/** Checks that a scenario can change what a name stands for. */
+export function checkChangeable({ parameters, curves, strata }: Model, name: string): void {
+  if (strata.select(name, "scenarios")) return;
+  indexOfName("parameter", [...parameters.map((each) => each.name), ...curves.keys()], name, "scenarios");
 }
 
 /** Where a parameter is in a member's values. `field` is the input field that named it, for the error. */
 export function parameterIndex(model: Model, name: string, field: string): number {
   const names = model.parameters.map((parameter) => parameter.name);
+  if (!names.includes(name) && model.strata.shapes.has(name)) {
+    const cure = `Name one member, such as ${quote(model.groups.get(name)?.[0] ?? name)}.`;
+    throw modelError("bad-index", field, `${quote(name)} has a value for each member of its strata. ${cure}`);
+  }
   return indexOfName("parameter", names, name, field);
 }
 

@@ -4,7 +4,7 @@ import * as z from "zod";
 import { listNames, quote } from "../base/names.ts";
 import { type Note, warning } from "../base/notes.ts";
 import { formatNumber } from "../base/tables.ts";
-import { fixedTimeOf } from "./curves.ts";
+import { fixedTimeOf } from "./times.ts";
 import type { Change, Model } from "./types.ts";
 
 const MOST_SCENARIOS = 20;
@@ -78,7 +78,7 @@ export function changeFromBaseline(
   changes: readonly Change[],
   tolerance: number,
 ): ChangeOf {
-  const changed = changes.map(({ parameter }) => unchanged.curves.get(parameter) ?? [parameter]);
+  const changed = changes.map(({ parameter }) => unchanged.groups.get(parameter) ?? [parameter]);
   // A curve is traced by its coefficients, so one without any may reach anything.
   const isReached = unchanged.outputs.map(({ parameters }) =>
     changed.some((names) => names.length === 0 || names.some((name) => parameters.includes(name))),

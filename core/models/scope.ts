@@ -1,24 +1,22 @@
 /** Turns expressions into graph nodes, resolving names on first use so that they can be declared in any order. */
 
+import { LIMITS } from "../base/limits.ts";
 import { quote, suggestName } from "../base/names.ts";
+import { CONDITIONS, isCondition } from "./conditions.ts";
 import { modelError } from "./errors.ts";
 import { Graph, type NodeId, Tier } from "./graph.ts";
-import { parseExpression, type Syntax } from "./parse.ts";
+import { type Applied, expandedSize, parseExpression, type Syntax } from "./parse.ts";
 import type { Expression } from "./schema.ts";
+import { type Bindings, joinName, type Strata, splitName } from "./strata.ts";
 
-const NAME = /^[\p{L}_][\p{L}\p{N}_]{0,63}$/u;
-const RESERVED = ["t", "true", "false", "null", "this", "__proto__"];
 const LARGEST_MULTIPLIED_POWER = 16;
 
-export function checkName(name: string, field: string): void {
-  if (RESERVED.includes(name)) throw modelError("bad-name", field, `${quote(name)} is reserved. Rename it.`);
-  if (NAME.test(name)) return;
-  const rule = "A name has up to 64 letters, digits and underscores, and does not begin with a digit.";
-  throw modelError("bad-name", field, `${quote(name)} cannot be a name. ${rule}`);
-}
+/** Syntax with whole names, and with each sum as the list of its terms. */
+type Flat = number | string | Applied<Flat> | Flat[];
 
 export class Scope {
   readonly graph: Graph;
+  readonly strata: Strata;
   readonly #known: Map<string, NodeId>;
   readonly #pending = new Map<string, () => NodeId>();
   readonly #resolving: string[] = [];
@@ -26,13 +24,15 @@ export class Scope {
   mentionsTime = false;
 
   /** A copy of `source`, whose names must all be resolved, can grow without changing it. */
-  constructor(source?: Scope) {
-    this.graph = new Graph(source?.graph);
-    this.#known = new Map(source ? source.#known : []);
+  constructor(source: Scope | Strata) {
+    const isCopy = source instanceof Scope;
+    this.graph = new Graph(isCopy ? source.graph : undefined);
+    this.strata = isCopy ? source.strata : source;
+    this.#known = new Map(isCopy ? source.#known : []);
   }
 
   declare(name: string, field: string, build: () => NodeId): void {
-    if (this.#pending.has(name)) {
+    if (this.#pending.has(name) || this.strata.shapes.has(name)) {
       const cure = "Parameters, states and definitions need different names.";
       throw modelError("duplicate-name", field, `${quote(name)} is declared twice. ${cure}`);
     }
@@ -44,7 +44,7 @@ export class Scope {
   }
 
   lower(expression: Expression, field: string): NodeId {
-    const { syntax, names } = parseExpression(expression, field);
+    const { syntax, names } = this.#read(expression, field);
     // Names first, so that the stack's depth is that of one expression and not of a whole chain of them.
     for (const name of names) this.#resolve(name, field);
     return this.#build(syntax, field);
@@ -55,10 +55,40 @@ export class Scope {
     const id = this.lower(expression, field);
     if (this.graph.nodes[id].tier <= tier) return id;
     const tooLate = (name: string): boolean => this.graph.nodes[this.#resolve(name, field)].tier > tier;
-    const culprit = [...parseExpression(expression, field).names].find(tooLate) ?? "";
+    const culprit = [...this.#read(expression, field).names].find(tooLate) ?? "";
     const cause = this.graph.nodes[this.#resolve(culprit, field)].tier === Tier.state ? "the states" : "time";
     const cure = "Use parameters and constant definitions only.";
     throw modelError("not-constant", field, `${quote(culprit)} varies with ${cause}. ${cure}`);
+  }
+
+  #read(expression: Expression, field: string): { syntax: Flat; names: Set<string> } {
+    const { strata } = this;
+    const names = new Set<string>();
+    const parsed = parseExpression(expression, field);
+    if (expandedSize(parsed, strata, field) > LIMITS.expandedTerms)
+      throw modelError(
+        "model-too-large",
+        field,
+        "its sums come to too many terms. Name an inner one in define.",
+      );
+
+    function flatten(syntax: Syntax, bindings: Bindings): Flat {
+      if (typeof syntax === "number") return syntax;
+      if ("operation" in syntax)
+        return { ...syntax, operands: syntax.operands.map((each) => flatten(each, bindings)) };
+      if ("term" in syntax) {
+        const { index, stratum, term } = syntax;
+        return strata
+          .membersOf(stratum)
+          .map((_, position) => flatten(term, new Map(bindings).set(index, { stratum, position })));
+      }
+      const members = syntax.indices.map((text) => strata.requireMember(text, bindings, field));
+      const name = joinName(syntax.family, members) + syntax.suffix;
+      names.add(name);
+      return name;
+    }
+
+    return { syntax: flatten(parsed, new Map()), names };
   }
 
   #resolve(name: string, field: string): NodeId {
@@ -83,6 +113,19 @@ export class Scope {
       this.mentionsTime = true;
       return this.graph.leaf("time");
     }
+    const indexed = splitName(name.replace(/\.\w+$/, ""));
+    this.strata.checkIndices(indexed, field);
+    if (
+      indexed.indices.length > 0 &&
+      (this.#known.has(indexed.family) || this.#pending.has(indexed.family))
+    ) {
+      const cure = `Write ${indexed.family}, or declare it with strata.`;
+      throw modelError(
+        "bad-index",
+        field,
+        `${quote(indexed.family)} has no strata, so it takes no index. ${cure}`,
+      );
+    }
     const suggestion = suggestName(name, [...this.#pending.keys(), ...this.#known.keys(), "t"]);
     throw modelError(
       "unknown-symbol",
@@ -91,10 +134,13 @@ export class Scope {
     );
   }
 
-  #build(syntax: Syntax, field: string): NodeId {
+  #build(syntax: Flat, field: string): NodeId {
     if (typeof syntax === "number") return this.graph.literal(syntax);
     if (typeof syntax === "string") return this.#resolve(syntax, field);
+    if (Array.isArray(syntax)) return this.graph.sum(syntax.map((term) => this.#build(term, field)));
     const operands = syntax.operands.map((operand) => this.#build(operand, field));
+    if (isCondition(syntax.operation))
+      return CONDITIONS[syntax.operation](this.graph, operands[0], operands[1], operands[2]);
     if (syntax.operation === "pow") return this.#power(operands[0], operands[1]);
     return this.graph.apply(syntax.operation, ...operands);
   }

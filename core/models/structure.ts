@@ -1,60 +1,57 @@
 /** All of a model that does not depend on its parameters' values. */
 
 import { LIMITS } from "../base/limits.ts";
-import type { Curves } from "./curve-schema.ts";
 import type { ParameterSource } from "./curves.ts";
 import { type Equations, lowerEquations } from "./equations.ts";
 import { indexOfName, modelError } from "./errors.ts";
+import { checkCount, expandDeclaration } from "./expand.ts";
 import { type NodeId, Tier } from "./graph.ts";
-import { listParameters } from "./parameters.ts";
-import type { Declaration } from "./schema.ts";
+import { listParameters, type ParameterList } from "./parameters.ts";
+import type { Declaration, ModelRequest } from "./schema.ts";
+import { layStages } from "./stages.ts";
+import type { Strata } from "./strata.ts";
 import type { Model, ModelContext, Output } from "./types.ts";
 
 export interface Structure {
-  shared: Omit<Model, "parameters" | "values">;
+  shared: Omit<Model, "parameters" | "values" | "given">;
   sources: ParameterSource[];
+  /** The names that a request can give values to. */
+  settable: Set<string>;
   /** By parameter, where it has them. */
   bounds: (NodeId[] | undefined)[];
 }
 
-function checkCount(part: string, count: number, limit: number): void {
-  if (count <= limit) return;
-  throw modelError(
-    "model-too-large",
-    `model.${part}`,
-    `there are ${count}, and the limit is ${limit}. Use fewer.`,
-  );
-}
-
-function checkSize(declaration: Declaration): void {
-  if (Object.keys(declaration.states).length === 0) {
-    throw modelError("no-states", "model.states", "declare at least one state, with its initial value.");
+/** For any node, the parameters that can affect it, directly or through the states. */
+function influencesIn({
+  scope: { graph },
+  rates,
+  initial,
+  startTime,
+  events,
+}: Equations): (node: NodeId) => number[] {
+  const drivers = rates.map((rate, state) => [rate, initial[state]]);
+  for (const { time, amount, from, to } of events) {
+    const held = from?.states.map((state) => graph.leaf("state", state)) ?? [];
+    for (const state of [...(from?.states ?? []), ...(to?.states ?? [])])
+      drivers[state].push(time, amount, ...held);
   }
-  const limits = [
-    ["states", LIMITS.modelStates],
-    ["parameters", LIMITS.modelParameters],
-    ["curves", LIMITS.modelParameters],
-    ["define", LIMITS.modelDefinitions],
-    ["outputs", LIMITS.modelOutputs],
-  ] as const;
-  for (const [part, limit] of limits) checkCount(part, Object.keys(declaration[part] ?? {}).length, limit);
-}
-
-/** The parameters that can affect a node, directly or through the states. */
-function influences({ scope: { graph }, rates, initial, startTime }: Equations, node: NodeId): number[] {
-  const seen = new Uint8Array(graph.nodes.length);
-  const queue = [node, startTime];
-  for (const id of queue) {
-    if (seen[id]) continue;
-    seen[id] = 1;
-    const { kind, operands, value } = graph.nodes[id];
-    queue.push(...(kind === "state" ? [rates[value], initial[value]] : operands));
-  }
-  return graph.nodes.filter(({ kind }, id) => seen[id] && kind === "parameter").map(({ value }) => value);
+  return (node) => {
+    const seen = new Uint8Array(graph.nodes.length);
+    const queue = [node, startTime];
+    const found: NodeId[] = [];
+    for (const id of queue) {
+      if (seen[id]) continue;
+      seen[id] = 1;
+      const { kind, operands, value } = graph.nodes[id];
+      if (kind === "parameter") found.push(id);
+      for (const next of kind === "state" ? drivers[value] : operands) queue.push(next);
+    }
+    return found.sort((first, second) => first - second).map((id) => graph.nodes[id].value);
+  };
 }
 
 function idleParameters(
-  { scope, rates, initial, outputs, startTime, reproduction }: Equations,
+  { scope, rates, initial, outputs, startTime, reproduction, events }: Equations,
   names: string[],
 ): string[] {
   const roots = [
@@ -62,7 +59,8 @@ function idleParameters(
     ...initial,
     ...outputs.map(({ node }) => node),
     startTime,
-    reproduction ?? startTime,
+    typeof reproduction === "number" ? reproduction : startTime,
+    ...events.flatMap(({ time, amount }) => [time, amount]),
   ];
   const used = new Set(scope.graph.leavesOf("parameter", roots));
   return names.filter((_, index) => !used.has(index));
@@ -70,48 +68,76 @@ function idleParameters(
 
 function describeOutputs(equations: Equations, states: string[], parameters: string[]): Output[] {
   const levels = states.map((_, index) => equations.scope.graph.leaf("state", index));
+  const influences = influencesIn(equations);
   return equations.outputs.map(({ node, ...output }) => ({
     ...output,
     state: states[(output.kind === "level" ? levels : equations.rates).indexOf(node)],
-    parameters: influences(equations, node).map((index) => parameters[index]),
+    parameters: influences(node).map((index) => parameters[index]),
   }));
+}
+
+function groupsOf(strata: Strata, curves: Model["curves"]): Model["groups"] {
+  return {
+    get: (name) =>
+      curves.get(name) ??
+      strata.select(name, "fit")?.flatMap((member) => curves.get(member.name) ?? member.name),
+  };
+}
+
+/** The request's curves, and those whose end the task supplied, as a later request must repeat them. */
+function restatedCurves(
+  strata: Strata,
+  list: ParameterList,
+  names: string[],
+): Model["adjustments"]["curves"] {
+  const members = names.flatMap(
+    (name) => strata.select(name, "curves")?.map((member) => member.name) ?? name,
+  );
+  return Object.fromEntries(members.map((name) => [name, list.curves.get(name)?.settings ?? "constant"]));
 }
 
 export function buildStructure(
   declaration: Declaration,
-  requestedCurves: Curves,
+  { curves: requestedCurves = {}, strata: requestedStrata }: Pick<ModelRequest, "curves" | "strata">,
   context: ModelContext,
 ): Structure {
-  checkSize(declaration);
-  const list = listParameters(declaration, requestedCurves, context);
+  const expansion = expandDeclaration(declaration, requestedStrata);
+  const { strata } = expansion;
+  const layout = layStages(expansion, declaration.stages);
+  const list = listParameters(expansion, requestedCurves, context);
   checkCount("parameters", list.sources.length, LIMITS.modelParameters);
-  const equations = lowerEquations(declaration, list, context);
+  const equations = lowerEquations(declaration, expansion, layout, list, context);
   const names = list.sources.map(({ name }) => name);
-  const states = Object.keys(declaration.states);
   const curves = new Map(
     [...list.curves].map(([name, { fitted }]) => [name, fitted.filter((each) => names.includes(each))]),
   );
 
-  const expand = (name: string, field: string): string[] => {
-    indexOfName("parameter", [...names, ...curves.keys()], name, field);
-    return curves.get(name) ?? [name];
-  };
+  const membersOf = (name: string, field: string): string[] =>
+    strata.select(name, field)?.map((member) => member.name) ?? [name];
+  const expand = (given: string, field: string): string[] =>
+    membersOf(given, field).flatMap((name) => {
+      indexOfName("parameter", [...names, ...curves.keys()], name, field);
+      return curves.get(name) ?? name;
+    });
   for (const [role, name] of Object.entries(declaration.onset ?? {})) expand(name, `model.onset.${role}`);
   for (const role of ["population", "transmission"] as const) {
     if (declaration[role] !== undefined) expand(declaration[role], `model.${role}`);
   }
   const population = declaration.population ?? "N";
+  const sizes = membersOf(population, "model.population");
   const { graph } = equations.scope;
   const openSplines = [...list.curves]
     .filter(([, curve]) => curve.assumedEnd !== undefined)
     .map(([name]) => name);
-  const restated = [...Object.keys(requestedCurves), ...openSplines].map((name) => [
-    name,
-    list.curves.get(name)?.settings ?? "constant",
-  ]);
+  const restated = [...Object.keys(requestedCurves), ...openSplines];
 
   return {
     sources: list.sources,
+    settable: new Set([
+      ...names,
+      ...expansion.parameters.map(({ name }) => name),
+      ...list.sources.flatMap(({ follows = [] }) => follows),
+    ]),
     bounds: list.sources.map(({ name, bounds }) => {
       const field = `model.parameters.${name}.bounds`;
       const nodes = bounds?.map((bound) => equations.scope.lowerWithin(Tier.time, bound, field));
@@ -123,19 +149,28 @@ export function buildStructure(
     shared: {
       name: declaration.name ?? "declared",
       declaration,
-      states,
-      outputs: describeOutputs(equations, states, names),
+      strata,
+      states: layout.names,
+      reportedStates: layout.reported,
+      declaredStart: layout.compartments.flatMap(({ states }, at) =>
+        states.map((_, stage) => (stage === 0 ? expansion.states[at].expression : 0)),
+      ),
+      outputs: describeOutputs(equations, layout.names, names),
       curves,
-      walks: [...list.curves].flatMap(([name, { fitted, stepSd }]) =>
-        stepSd ? [{ name, levels: fitted, stepSd }] : [],
+      groups: groupsOf(strata, curves),
+      tables: [...list.curves].flatMap(([name, { span }]) => (span ? [{ name, span }] : [])),
+      walks: [...list.curves].flatMap(([name, { fitted, walk }]) =>
+        walk ? [{ name, levels: fitted, ...walk }] : [],
       ),
       defaultFit: [...new Set((declaration.fit ?? []).flatMap((name) => expand(name, "model.fit")))],
-      population: names.includes(population) || curves.has(population) ? population : undefined,
-      hasReproductionNumber: declaration.reproductionNumber !== undefined,
+      population: names.includes(sizes[0]) || curves.has(sizes[0]) ? population : undefined,
+      populationMembers: sizes.map((name) => names.indexOf(name)).filter((index) => index >= 0),
+      hasReproductionNumber: equations.reproduction !== undefined,
       idle: idleParameters(equations, names),
       openSplines,
       adjustments: {
-        ...(restated.length > 0 && { curves: Object.fromEntries(restated) }),
+        ...(requestedStrata && { strata: structuredClone(requestedStrata) }),
+        ...(restated.length > 0 && { curves: restatedCurves(strata, list, restated) }),
         ...(context.states && { initialState: { ...context.states } }),
         ...(context.startTime !== undefined && { startTime: context.startTime }),
       },

@@ -44,7 +44,7 @@ const trackedSchema = parameterSchema.extend({
 
 const names = z.array(z.string()).max(LIMITS.fittedParameters);
 
-/** Names, or settings by name. A curve's name stands for all its coefficients. */
+/** Names, or settings by name. A curve's name stands for all its coefficients, and `N` for all of `N[age]`. */
 export const fitSchema = z.union([names, z.record(z.string(), z.union([bounds, parameterSchema]))]);
 /** The same for a filter, whose parameters may drift. */
 export const trackedFitSchema = z.union([names, z.record(z.string(), z.union([bounds, trackedSchema]))]);
@@ -74,19 +74,19 @@ function checkRequest(name: string, { prior, centre, sd, relativeSd }: Parameter
     );
 }
 
-/** What is asked of each parameter, in order. A coefficient's own entry wins over its curve's. */
+/** What is asked of each parameter, in order. Its own entry wins over that of its curve, or of its stratified family. */
 export function parameterRequests(
   fit: FitRequest,
-  curves: ReadonlyMap<string, readonly string[]>,
+  groups: Pick<ReadonlyMap<string, readonly string[]>, "get">,
 ): Map<string, ParameterRequest> {
   const entries = Array.isArray(fit) ? fit.map((name) => [name, {}] as const) : Object.entries(fit);
   const requests = new Map<string, ParameterRequest>();
   for (const [name, asked] of entries) {
     const request: ParameterRequest = Array.isArray(asked) ? { bounds: asked } : asked;
     checkRequest(name, request);
-    const coefficients = curves.get(name);
-    if (!coefficients) requests.set(name, request);
-    else for (const each of coefficients) if (!requests.has(each)) requests.set(each, request);
+    const members = groups.get(name);
+    if (!members) requests.set(name, request);
+    else for (const each of members) if (!requests.has(each)) requests.set(each, request);
   }
   if (requests.size <= LIMITS.fittedParameters) return requests;
   const message = `fit comes to ${requests.size} parameters; the limit is ${LIMITS.fittedParameters}. Fit fewer, or use smaller curves.`;

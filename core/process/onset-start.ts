@@ -9,8 +9,8 @@ import { InputError } from "../base/errors.ts";
 import { quote } from "../base/names.ts";
 import { exp, square } from "../math/elementary.ts";
 import { sum } from "../math/summary.ts";
+import type { NodeId } from "../models/graph.ts";
 import { parameterIndex } from "../models/index.ts";
-import type { Expression } from "../models/schema.ts";
 import type { Model } from "../models/types.ts";
 import { createSolver, initialState } from "../solver/index.ts";
 import { recordWork, reserveWork } from "../steps/meter.ts";
@@ -71,7 +71,7 @@ function withInfected(states: Float64Array, { infected, sources }: Roles, number
 /** How much each rate (a row) rises for one person in each infected state (a column). */
 function slopes(
   model: Model,
-  rates: Expression[],
+  rates: NodeId[],
   parameters: Float64Array,
   { time, states }: Moment,
   infected: number[],
@@ -79,7 +79,7 @@ function slopes(
   const trace = TRACE * (sum(states) || 1);
   const { values } = createSolver(
     model,
-    rates.map((level) => ({ level })),
+    rates.map((node) => ({ node })),
   ).solve({
     count: states.length + 1,
     parameters,
@@ -103,12 +103,10 @@ function growingMode(
   uninfected: Moment,
   growthRate: number,
 ): { values: Float64Array; shares: Matrix } {
-  const { flows } = model.declaration;
+  const { flows } = model.equations;
   const rates = flows.map(({ rate }) => rate);
   const signs = new Matrix(
-    infected.map((state) =>
-      flows.map(({ from, to }) => Number(to === model.states[state]) - Number(from === model.states[state])),
-    ),
+    infected.map((state) => flows.map(({ from, to }) => Number(to === state) - Number(from === state))),
   );
   const jacobian = (value: number): Matrix =>
     signs.mmul(slopes(model, rates, withValue(model.values, index, value), uninfected, infected));
@@ -157,9 +155,7 @@ function seed(
 }
 
 function inferStart(model: Model, { amplitude, growthRate }: ExponentialGrowth, output: string): OnsetStart {
-  const counts = Object.entries(model.declaration.outputs ?? {}).flatMap(([name, output]) =>
-    "flow" in output && output.flow !== undefined ? [{ name, rate: output.flow }] : [],
-  );
+  const counts = model.equations.outputs.filter(({ kind }) => kind === "flow");
   const counted = counts.find(({ name }) => name === output) ?? counts[0];
   if (!counted) throw refusal(model, "it has no output of new counts");
   const { time, states: declared } = initialState(model);
@@ -177,7 +173,7 @@ function inferStart(model: Model, { amplitude, growthRate }: ExponentialGrowth, 
     ),
   };
   const { values, shares } = growingMode(model, roles, uninfected, growthRate);
-  const countsEach = slopes(model, [counted.rate], values, uninfected, infected).mmul(shares).get(0, 0);
+  const countsEach = slopes(model, [counted.node], values, uninfected, infected).mmul(shares).get(0, 0);
   if (!(countsEach > 0))
     throw refusal(model, `its output ${quote(counted.name)} does not rise with the infected`);
   const people = (amplitude * growthRate * exp(growthRate * time)) / countsEach;

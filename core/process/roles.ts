@@ -5,6 +5,7 @@
 
 import { log } from "../math/elementary.ts";
 import { maximum, sum } from "../math/summary.ts";
+import type { Equations } from "../models/equations.ts";
 import type { Model } from "../models/types.ts";
 import { createSolver, failureError, stateQuantities } from "../solver/index.ts";
 import { Failure } from "../solver/types.ts";
@@ -55,13 +56,15 @@ const EXACT = 1e-3;
 /** A parameter that the model usually fits wins against one that is up to this much stronger. */
 const USUAL_ADVANTAGE = 1.25;
 
-/** The row itself, then one row for each entry with that entry changed. */
-export function withEachChanged(row: Float64Array, change: (value: number) => number): Float64Array {
-  const rows = new Float64Array(row.length * (row.length + 1));
-  for (let member = 0; member <= row.length; member++) {
-    rows.set(row, member * row.length);
-    if (member > 0) rows[member * (row.length + 1) - 1] = change(row[member - 1]);
-  }
+/** The row itself, then one row for each of the entries with that entry changed. */
+export function withEachChanged(
+  row: Float64Array,
+  change: (value: number) => number,
+  entries: readonly number[] = [...row.keys()],
+): Float64Array {
+  const rows = new Float64Array(row.length * (entries.length + 1));
+  for (let member = 0; member <= entries.length; member++) rows.set(row, member * row.length);
+  for (const [at, entry] of entries.entries()) rows[(at + 1) * row.length + entry] = change(row[entry]);
   return rows;
 }
 
@@ -69,10 +72,10 @@ export function withEachChanged(row: Float64Array, change: (value: number) => nu
  * The states that people leave for another, with zero for the rest. Where those are all small, infection is
  * written as one flow out and another in, so any way out counts.
  */
-function findDepartures({ declaration, states }: Model, start: Float64Array): Float64Array {
+function findDepartures({ equations: { flows } }: Model, start: Float64Array): Float64Array {
   const [moving, leaving] = [true, false].map((needsTarget) =>
     start.map((value, state) =>
-      declaration.flows.some(({ from, to }) => from === states[state] && (to || !needsTarget)) ? value : 0,
+      flows.some(({ from, to }) => from === state && (to !== undefined || !needsTarget)) ? value : 0,
     ),
   );
   return maximum(moving) < maximum(leaving) / 2 ? leaving : moving;
@@ -85,10 +88,10 @@ function flowRates(
   time: number,
   change: (value: number) => number,
 ): (member: number, flow: number) => number {
-  const { flows } = model.declaration;
+  const { flows } = model.equations;
   const { values } = createSolver(
     model,
-    flows.map(({ rate }) => ({ level: rate })),
+    flows.map(({ rate }) => ({ node: rate })),
   ).solve({
     count: states.length + 1,
     parameters: model.values,
@@ -99,11 +102,8 @@ function flowRates(
 }
 
 /** Each flow's states, or -1. */
-function endsOf({ declaration, states }: Model): { from: number; to: number }[] {
-  return declaration.flows.map(({ from = "", to = "" }) => ({
-    from: states.indexOf(from),
-    to: states.indexOf(to),
-  }));
+function endsOf({ equations }: Model): { from: number; to: number }[] {
+  return equations.flows.map(({ from = -1, to = -1 }) => ({ from, to }));
 }
 
 /** The susceptible leave quickly too when many are infected, so a large state counts only if it stands alone. */
@@ -155,7 +155,7 @@ function strongest(
   isEligible: (name: string, index: number) => boolean,
 ): number[] {
   const scores = model.parameters.map(({ name, value }, index) => {
-    if (!(value > 0) || name === model.population || !isEligible(name, index)) return 0;
+    if (!(value > 0) || model.populationMembers.includes(index) || !isEligible(name, index)) return 0;
     return (elasticities[index] || 0) * (model.defaultFit.includes(name) ? USUAL_ADVANTAGE : 1);
   });
   const best = maximum(scores);
@@ -163,8 +163,8 @@ function strongest(
 }
 
 /** Any parameter, unless the declaration names one, or a curve with its coefficients. */
-function mayTransmit({ declaration: { transmission }, curves }: Model, name: string): boolean {
-  return transmission === undefined || (curves.get(transmission) ?? [transmission]).includes(name);
+function mayTransmit({ declaration: { transmission }, groups }: Model, name: string): boolean {
+  return transmission === undefined || (groups.get(transmission) ?? [transmission]).includes(name);
 }
 
 /** From the parameters that multiply each series, as few as multiply them all once. */
@@ -175,8 +175,8 @@ function pickShares(candidates: number[][], largest: number): number[] {
 }
 
 /** Besides the solver's, which counts by itself. */
-export function rolesWork({ states, parameters, declaration }: Model): number {
-  return 500 + 0.05 * states.length * (parameters.length + declaration.flows.length);
+export function rolesWork({ states, parameters, equations }: Model): number {
+  return 500 + 0.05 * states.length * (parameters.length + equations.flows.length);
 }
 
 /** What is observed, and when the model starts. */
@@ -247,17 +247,19 @@ interface Probe {
   lateSusceptible: number;
 }
 
-/** The model's own parameters, then each of them nudged. */
+/** The model's own parameters, then each of them nudged. A contact matrix's many entries have no role, and are spared. */
 function probeParameters(model: Model, observed: Observed, roles: StateRoles): Probe[] {
   const run = runner(model, observed);
-  const rows = withEachChanged(model.values, (value) => value * NUDGE || TRACE);
+  const nudged = model.parameters.flatMap(({ name }, index) => (model.strata.isPairwise(name) ? [] : index));
+  const rows = withEachChanged(model.values, (value) => value * NUDGE || TRACE, nudged);
   const width = model.states.length + observed.series.length;
   const solutions = [
     run(rows, observed.origin),
     ...[observed.origin, LONG_RUN_DAYS].map((time) => run(rows, time, roles.growing, PROBE_DAYS)),
   ];
   const infectedIn = (row: Float64Array): number => sum(roles.infected.map((state) => row[state]));
-  return Array.from({ length: model.values.length + 1 }, (_, member) => {
+  return Array.from({ length: model.values.length + 1 }, (_, probe) => {
+    const member = nudged.indexOf(probe - 1) + 1;
     const [start, early, late] = solutions.map(({ values }) =>
       values.subarray(member * width, (member + 1) * width),
     );
@@ -266,7 +268,23 @@ function probeParameters(model: Model, observed: Observed, roles: StateRoles): P
   });
 }
 
-export function findRoles(model: Model, observed: Observed): Roles {
+const uneventful = new WeakMap<Equations, Equations>();
+
+/** An event would swamp the trace of infection that the probes follow. */
+function withoutEvents(model: Model): Model {
+  const { equations } = model;
+  if (equations.events.length === 0) return model;
+  const plain = uneventful.get(equations) ?? {
+    ...equations,
+    events: [],
+    initial: equations.initialBeforeEvents,
+  };
+  uneventful.set(equations, plain);
+  return { ...model, equations: plain };
+}
+
+export function findRoles(declared: Model, observed: Observed): Roles {
+  const model = withoutEvents(declared);
   const roles = findStateRoles(model, observed);
   const probes = probeParameters(model, observed, roles);
   const { infected, susceptible, growing } = roles;
@@ -304,7 +322,7 @@ export function findRoles(model: Model, observed: Observed): Roles {
     ratios,
     shares: isAtRest && largest >= 0 ? pickShares([...series.keys()].map(multiplies), largest) : [],
     seeding: [...model.parameters.keys()].filter(
-      (index) => model.parameters[index].name !== model.population && probes[index + 1].seeded !== own.seeded,
+      (index) => !model.populationMembers.includes(index) && probes[index + 1].seeded !== own.seeded,
     ),
   };
 }

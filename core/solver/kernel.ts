@@ -37,6 +37,7 @@ interface KernelExports {
   faultSlot: WebAssembly.Global;
   faultValue: WebAssembly.Global;
   faultTime: WebAssembly.Global;
+  setGenerationPrice(generation: number): void;
   allowWork(most: number): void;
   workDone(): number;
   /** Returns 0 when the work was used up first, as does `resume`. */
@@ -54,7 +55,7 @@ interface KernelExports {
   resume(members: number, stepsTried: number): number;
 }
 
-/** A program as the kernel reads it: a header at a fixed address, and lists that follow the slots. */
+/** A program as the kernel reads it: a header at a fixed address, and tables and lists that follow the slots. */
 export interface Plan {
   program: Program;
   header: Int32Array;
@@ -93,9 +94,9 @@ export function encodePlan(program: Program, interpret = false): Plan {
   const builtIn = interpret || program.isStochastic ? [] : signatures;
   const generatedRates = 1 + builtIn.findIndex((each) => each.rates === rates);
   const generatedCurves = 1 + builtIn.findIndex((each) => each.rates === rates && each.curves === curves);
-  const numbers = { ...program, generatedRates, generatedCurves };
+  const numbers = { ...program, generatedRates, generatedCurves, tables: program.slotsEnd };
   const header: number[] = [];
-  const lists: number[] = [];
+  const lists = [...new Int32Array(Float64Array.from(program.tableData).buffer)];
   for (const name of PLAN_LISTS) {
     header.push(program.slotsEnd + lists.length * WORD_BYTES);
     for (const item of program[name])
@@ -258,6 +259,7 @@ export function runPlan(plan: Plan, settings: SolverSettings, batch: Batch): Sol
     overhead,
     prices.draw,
   );
+  kernel.setGenerationPrice(prices.generation);
   kernel.allowWork(allowed);
 
   const values = into?.subarray(0, count * valuesEach) ?? new Float64Array(count * valuesEach);

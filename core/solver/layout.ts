@@ -39,6 +39,10 @@ export const SLOT = offsets(FIRST_SLOT, SLOT_BYTES, [
   "stream",
   /** Receives what nothing reads. */
   "discard",
+  /** From here on they hold nothing between steps. */
+  "reach",
+  "reproduction",
+  "unsettled",
 ]);
 
 /** Each state and each flow output has a row of slots. These are offsets within it. */
@@ -76,6 +80,8 @@ export const PLAN_LISTS = [
   "ratesCode",
   "regimeCode",
   "observeCode",
+  "eventCode",
+  "generationCode",
   "parameterSlots",
   "quantitySlots",
   "stateRows",
@@ -91,6 +97,11 @@ export const PLAN_LISTS = [
   "sources",
   "shares",
   "wholeRows",
+  /** The states that events change. `eventCode` leaves their new values in `change`. */
+  "eventRows",
+  /** The vector that `generationCode` reads, and the one that it writes. */
+  "parentSlots",
+  "offspringSlots",
 ] as const;
 
 export const PLAN_NUMBERS = [
@@ -102,6 +113,10 @@ export const PLAN_NUMBERS = [
   "mostSteps",
   "ratesReadTime",
   "isStochastic",
+  "hasJumps",
+  "mostGenerations",
+  /** The address of the table curves' numbers. */
+  "tables",
 ] as const;
 
 export const OPCODES = [
@@ -115,6 +130,9 @@ export const OPCODES = [
   "min",
   "max",
   "select",
+  "floor",
+  "lookup",
+  "nextRow",
   "sqrt",
   "exp",
   "log",

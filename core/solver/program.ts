@@ -1,8 +1,11 @@
 /** Compiles a model, and the quantities wanted from it, into the lists that the kernel runs. */
 
+import type { Equations } from "../models/equations.ts";
 import { indexOfName } from "../models/errors.ts";
+import { afterEvents } from "../models/events.ts";
 import { type Graph, type NodeId, Tier } from "../models/graph.ts";
-import type { Expression } from "../models/schema.ts";
+import type { NextGeneration } from "../models/next-generation.ts";
+import type { LoweredOutput } from "../models/outputs.ts";
 import { Scope } from "../models/scope.ts";
 import type { Model } from "../models/types.ts";
 import { type PLAN_LISTS, ROW, SLOT } from "./layout.ts";
@@ -15,10 +18,12 @@ const LONGEST_FORCED_STEP = 1;
 const LONGEST_STEP = 16;
 /** Steps times the size of a step. A fit cannot split one trajectory, so this bounds a job's step. */
 const MOST_STEP_OPERATIONS = 1e8;
+/** Groups that barely mix and have nearly the same Rt need many generations to tell apart. A large model gets fewer. */
+const MOST_GENERATIONS = 2000;
+const MOST_GENERATION_OPERATIONS = 3e5;
 
-/** An output, or a sum of flows. */
-type Source =
-  Model["equations"]["outputs"][number] | { kind: "flow"; node: NodeId; flows: readonly number[] };
+/** A flow output, or a sum of flows. */
+type Counted = LoweredOutput | { node: NodeId; flows: readonly number[] };
 
 type ListName = (typeof PLAN_LISTS)[number];
 
@@ -27,10 +32,13 @@ export type Program = { [Name in ListName]: Name extends `${string}Code` ? Instr
   slotsEnd: number;
   longestStep: number;
   mostSteps: number;
-  /** 1 or 0. */
+  mostGenerations: number;
+  /** These are 1 or 0. */
   ratesReadTime: number;
+  hasJumps: number;
   isStochastic: number;
   flowsBySlot: Moves["flowsBySlot"];
+  tableData: readonly number[];
 };
 
 /**
@@ -65,10 +73,46 @@ function followsStates(graph: Graph, flow: NodeId): boolean {
 /** A number that changes when the other side of some kink takes over. Its terms are such that none cancel. */
 function regimeOf(graph: Graph, kinks: NodeId[]): NodeId {
   const zero = graph.literal(0);
-  return kinks.reduce((sum, kink, index) => {
-    const side = graph.apply("subtract", ...graph.nodes[kink].operands);
-    return graph.apply("add", sum, graph.apply("select", side, graph.literal(1 / (index + Math.PI)), zero));
-  }, zero);
+  return kinks.reduce(
+    (sum, side, index) =>
+      graph.apply("add", sum, graph.apply("select", side, graph.literal(1 / (index + Math.PI)), zero)),
+    zero,
+  );
+}
+
+/** The node that a level reads, the flows that are counted, or the matrix that gives Rt. */
+function sourceOf(
+  scope: Scope,
+  { outputs, flows, reproduction }: Equations,
+  quantity: Quantity,
+): NodeId | Counted | NextGeneration {
+  if ("level" in quantity) return scope.lower(quantity.level, "expression");
+  if ("node" in quantity) return quantity.node;
+  if ("reproduction" in quantity) return reproduction ?? scope.graph.literal(Number.NaN);
+  if ("flows" in quantity)
+    return { node: scope.graph.sum(quantity.flows.map((flow) => flows[flow].rate)), ...quantity };
+  const names = outputs.map(({ name }) => name);
+  const output = outputs[indexOfName("output", names, quantity.output, "outputs")];
+  return output.kind === "flow" ? output : output.node;
+}
+
+type EventLists = Pick<Program, "eventCode" | "eventRows">;
+
+/** Schedule it before the set-up. With `isWhole`, whole people move. */
+function scheduleEvents(
+  graph: Graph,
+  scheduler: Scheduler,
+  { events }: Equations,
+  isWhole: boolean,
+): EventLists {
+  const changed = afterEvents(graph, events, graph.leaf("time"), isWhole);
+  return {
+    eventCode: scheduler.section(
+      graph.ancestors([...changed.values()]).filter((id) => graph.nodes[id].tier > Tier.constant),
+      Array.from(changed, ([state, node]) => ({ node, address: rowAddress(state) + ROW.change })),
+    ),
+    eventRows: [...changed.keys()].map(rowAddress),
+  };
 }
 
 export function compileProgram(
@@ -80,25 +124,16 @@ export function compileProgram(
   const scope = new Scope(equations.scope);
   const { graph } = scope;
   const { rates, initial, outputs, startTime } = equations;
-  const outputNames = outputs.map(({ name }) => name);
-  const wanted = quantities.map((quantity): Source | { kind: "level"; level: Expression } => {
-    if ("output" in quantity) return outputs[indexOfName("output", outputNames, quantity.output, "outputs")];
-    if ("level" in quantity) return { kind: "level", level: quantity.level };
-    const node = graph.sum(quantity.flows.map((flow) => equations.flows[flow].rate));
-    return { kind: "flow", node, flows: quantity.flows };
-  });
-  const flows = [...new Set([...outputs, ...wanted])]
-    .filter((source) => "node" in source)
-    .filter(({ kind }) => kind === "flow");
-  const flowRow = (flow: (typeof flows)[number]): number => rowAddress(rates.length + flows.indexOf(flow));
+  const wanted = quantities.map((quantity) => sourceOf(scope, equations, quantity));
+  const counted = new Set(wanted.filter((source) => typeof source === "object" && "node" in source));
+  const flows = [...new Set([...outputs.filter(({ kind }) => kind === "flow"), ...counted])];
+  const flowRow = (flow: Counted): number => rowAddress(rates.length + flows.indexOf(flow));
   const slopes = [...rates, ...flows.map(({ node }) => node)];
   const scheduler = new Scheduler(graph, slopes.length);
   const inTier = (tier: number, roots: NodeId[]): NodeId[] =>
     graph.ancestors(roots).filter((id) => graph.nodes[id].tier === tier);
 
-  const counters = flows
-    .filter((flow) => wanted.includes(flow))
-    .map((flow) => ({ ...flow, row: flowRow(flow) }));
+  const counters = flows.filter((flow) => counted.has(flow)).map((flow) => ({ ...flow, row: flowRow(flow) }));
   const { roots, ...moves } = isStochastic
     ? compileMoves(graph, scheduler, equations, counters)
     : { ...NO_MOVES, roots: slopes };
@@ -129,19 +164,31 @@ export function compileProgram(
 
   const levels: NodeId[] = [];
   const observedFlowRows = new Set<number>();
+  let generation: NextGeneration = { parents: [], offspring: [] };
   const quantitySlots = wanted.map((source) => {
-    if (source.kind === "flow") {
-      observedFlowRows.add(flowRow(source));
-      return flowRow(source) + ROW.trial;
+    if (typeof source === "number") {
+      const [level] = graph.at(graph.leaf("time"), [source]);
+      levels.push(level);
+      return scheduler.keep(level);
     }
-    const node = "node" in source ? source.node : scope.lower(source.level, "expression");
-    const [level] = graph.at(graph.leaf("time"), [node]);
-    levels.push(level);
-    return scheduler.keep(level);
+    if ("offspring" in source) {
+      generation = { ...source, offspring: graph.at(graph.leaf("time"), source.offspring) };
+      levels.push(...generation.offspring);
+      return SLOT.reproduction;
+    }
+    observedFlowRows.add(flowRow(source));
+    return flowRow(source) + ROW.trial;
   });
-  const observeCode = scheduler.section(
-    graph.ancestors(levels).filter((id) => graph.nodes[id].tier > Tier.constant),
+  const [parentSlots, offspringSlots] = [generation.parents, generation.offspring].map((nodes) =>
+    nodes.map((node) => scheduler.keep(node)),
   );
+  const generationCode = scheduler.section(inTier(Tier.generation, generation.offspring));
+  const observeCode = scheduler.section(
+    graph
+      .ancestors(levels)
+      .filter((id) => graph.nodes[id].tier > Tier.constant && graph.nodes[id].tier <= Tier.state),
+  );
+  const eventLists = scheduleEvents(graph, scheduler, equations, isStochastic);
   const setupCode = scheduler.section(inTier(Tier.constant, scheduler.keptNodes));
   const initialCode = scheduler.section(graph.ancestors([startTime, ...initial]), [
     { node: startTime, address: SLOT.start },
@@ -165,6 +212,14 @@ export function compileProgram(
     ratesCode,
     regimeCode,
     observeCode,
+    generationCode,
+    parentSlots,
+    offspringSlots,
+    mostGenerations: Math.min(
+      MOST_GENERATIONS,
+      Math.ceil(MOST_GENERATION_OPERATIONS / generationCode.length),
+    ),
+    ...eventLists,
     parameterSlots,
     quantitySlots,
     stateRows,
@@ -182,5 +237,7 @@ export function compileProgram(
     ratesReadTime: Number(inTier(Tier.time, roots).length > 0),
     isStochastic: Number(isStochastic),
     ...moves,
+    hasJumps: Number(equations.hasJumps),
+    tableData: graph.tables,
   };
 }

@@ -55,8 +55,8 @@ export function outputQuantities(model: Model): Quantity[] {
   return model.outputs.map(({ name }) => ({ output: name }));
 }
 
-export function reproductionQuantity({ declaration }: Model): Quantity | undefined {
-  return declaration.reproductionNumber === undefined ? undefined : { level: declaration.reproductionNumber };
+export function reproductionQuantity({ hasReproductionNumber }: Model): Quantity | undefined {
+  return hasReproductionNumber ? { reproduction: true } : undefined;
 }
 
 /** Expressions for one member at a given state and time, or else at its own start. */

@@ -1,4 +1,5 @@
 import type { InputError } from "../base/errors.ts";
+import type { NodeId } from "../models/graph.ts";
 import type { Expression } from "../models/schema.ts";
 
 /** Something to record along a trajectory. */
@@ -8,7 +9,11 @@ export type Quantity =
   /** Those who took any of these of the equations' flows, summed like a flow output. */
   | { flows: readonly number[] }
   /** Any expression of `t`, states, parameters, curves and definitions, read at the moment. */
-  | { level: Expression };
+  | { level: Expression }
+  /** The same for a node of the model's own graph, such as a flow's rate. */
+  | { node: NodeId }
+  /** Rt, as declared or from the next-generation matrix. */
+  | { reproduction: true };
 
 /** Parameter sets to solve. A member's result never depends on the others. */
 export interface Batch {

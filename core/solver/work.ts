@@ -26,12 +26,15 @@ const FUNCTION_WEIGHTS: Partial<Record<Instruction["opcode"], number>> = {
   sin: 25,
   cos: 25,
   pow: 50,
+  lookup: 40,
+  nextRow: 40,
 };
 /** A block's fixed cost, in members; and what the interpreter's dispatch adds to that of an instruction. */
 const BLOCK_OVERHEAD = 2;
 const DISPATCH_OVERHEAD = 8;
 const TYPICAL_STEPS_PER_DAY = 0.7;
 const TYPICAL_OPENING_STEPS = 4;
+const TYPICAL_GENERATIONS = 30;
 const ADAPTIVE_STAGES = 6;
 const FIXED_STAGES = 4;
 
@@ -62,6 +65,8 @@ export interface Prices {
   /** Evaluating its quantities at one time, and writing them. */
   observe: number;
   values: number;
+  /** Applying the next-generation matrix once. */
+  generation: number;
   /** A block's fixed cost, in members. */
   overhead: number;
 }
@@ -87,8 +92,9 @@ export function pricesOf(program: Program, isGenerated: boolean): Prices {
     stage,
     draw: DRAW,
     draws: DRAW * program.flowsBySlot.size,
-    segment: segment + stage,
+    segment: segment + stage + INSTRUCTION * weigh(program.eventCode),
     observe: INSTRUCTION * weigh(program.observeCode),
+    generation: INSTRUCTION * weigh(program.generationCode) + 2 * ROW_STAGE * program.parentSlots.length,
     values: VALUE * (program.quantitySlots.length + 1),
   };
 }
@@ -105,6 +111,10 @@ function expectedSteps({ stepsPerDay, tolerance }: SolverSettings, days: number)
   return TYPICAL_STEPS_PER_DAY * eighthRoot * Math.sqrt(eighthRoot) * days + TYPICAL_OPENING_STEPS;
 }
 
+function recordingWork({ observe, values, generation }: Prices): number {
+  return observe + values + TYPICAL_GENERATIONS * generation;
+}
+
 export function expectedWork(
   prices: Prices,
   settings: SolverSettings,
@@ -112,15 +122,12 @@ export function expectedWork(
   timeCount: number,
 ): number {
   const stepping = expectedSteps(settings, days) * (stepWork(prices, settings) + prices.draws);
-  return prices.member + stepping + timeCount * (prices.observe + prices.values);
+  return prices.member + stepping + timeCount * recordingWork(prices);
 }
 
 /** Fewer than `LANES` only for very large models. A step may pass a daily time for each of its `longestStep` days. */
 export function pausableBlockSize(prices: Prices, settings: SolverSettings, longestStep: number): number {
   const workEach =
-    prices.member +
-    stepWork(prices, settings) +
-    prices.draws +
-    longestStep * (prices.observe + prices.values);
+    prices.member + stepWork(prices, settings) + prices.draws + longestStep * recordingWork(prices);
   return Math.max(1, Math.min(LANES, Math.floor(PAUSABLE_STEP_WORK / workEach - prices.overhead)));
 }

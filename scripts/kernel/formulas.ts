@@ -1,7 +1,8 @@
 import type { Opcode } from "../../core/solver/layout.ts";
 
 export const FORMULA_IMPORTS = `import { add, both, choose, div, mul, sub } from "./vectors";
-import { cos, exp, log, pow, sin, tanh } from "./functions";`;
+import { cos, exp, log, pow, sin, tanh } from "./functions";
+import { lookup, nextRow } from "./tables";`;
 
 /** Each instruction as AssemblyScript on its operands. The interpreter and the generated code both come from here. */
 export const FORMULAS: Record<Exclude<Opcode, "end" | "literal">, (...operands: string[]) => string> = {
@@ -13,6 +14,9 @@ export const FORMULAS: Record<Exclude<Opcode, "end" | "literal">, (...operands: 
   min: (a, b) => `f64x2.min(${a}, ${b})`,
   max: (a, b) => `f64x2.max(${a}, ${b})`,
   select: (a, b, c) => `choose(f64x2.ge(${a}, both(0)), ${b}, ${c})`,
+  floor: (a) => `f64x2.floor(${a})`,
+  lookup: (a, b) => `lookup(${a}, ${b})`,
+  nextRow: (a, b) => `nextRow(${a}, ${b})`,
   sqrt: (a) => `f64x2.sqrt(${a})`,
   exp: (a) => `exp(${a})`,
   log: (a) => `log(${a})`,

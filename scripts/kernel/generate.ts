@@ -56,9 +56,10 @@ export function interpret(code: usize, width: usize, shift: usize): void {
 }
 
 export function generateSources(): { sources: Record<string, string>; signatures: object[] } {
-  const programs = [...BUILT_IN_MODELS.keys()].map((name) => {
-    return compileProgram(resolveModel({ model: name }), [], true);
-  });
+  // A stratified model changes with its members, so no code made for it would be sure to fit.
+  const programs = [...BUILT_IN_MODELS]
+    .filter(([, { strata }]) => !strata)
+    .map(([name]) => compileProgram(resolveModel({ model: name }), [], true));
   return {
     sources: {
       "layout.ts": layoutSource(),

@@ -40,7 +40,7 @@ function earlyInput(
   { parameters = {}, fit, loss, method }: Settings,
 ): CalibrationInput {
   const constants = Object.keys(parameters).filter((name) => model.curves.has(name));
-  const isKept = ([name]: [string, number]): boolean =>
+  const isKept = ([name]: [string, unknown]): boolean =>
     !constants.some((curve) => name.startsWith(`${curve}.`));
   return {
     ...input,

@@ -1,6 +1,6 @@
 /** The declared initial state, with some values replaced. */
 
-import { stateIndex } from "../../models/index.ts";
+import { statesNamed } from "../../models/index.ts";
 import type { InitialOf } from "../settings.ts";
 import type { Setup } from "../setup.ts";
 import type { Prepared } from "../types.ts";
@@ -11,7 +11,9 @@ export function givenState(
   prepared: Prepared,
   { states, pin = false }: InitialOf<"given">,
 ): Prepared {
-  for (const name of Object.keys(states ?? {})) stateIndex(setup.model, name, "initial.states");
+  const { model } = setup;
+  for (const name of Object.keys(states ?? {}))
+    if (!model.strata.select(name, "initial.states")) statesNamed(model, name, "initial.states");
   if (!states && !pin) return prepared;
   return { ...prepared, states: { ...pinnedStates(setup, prepared, pin), ...states } };
 }

@@ -28,12 +28,12 @@ export function growingStart(
   const fitted = requestedRanges(setup, model);
   const seeds = seeding.map((index) => model.parameters[index]);
   const [seed, ...others] = seeds.filter(({ name }) => fitted.has(name));
-  const isSet = seeds.some((each) => each !== seed && Object.hasOwn(setup.input.parameters ?? {}, each.name));
+  const isSet = seeds.some((each) => each !== seed && setup.model.given.has(each.name));
   const declared = initialState(model).states;
   const [seeded, ...filled] = infected.filter((state) => declared[state] > 0);
   if (!seed || others.length > 0 || isSet || filled.length > 0 || !(wanted[seeded] > 0)) return undefined;
 
-  const written = (state: number): string => `(${model.declaration.states[model.states[state]]})`;
+  const written = (state: number): string => `(${model.declaredStart[state]})`;
   const states: Record<string, Expression> = {};
   let added = 0;
   for (const state of infected.filter((each) => each !== seeded)) {

@@ -2,7 +2,7 @@
 
 import { InputError } from "../../base/errors.ts";
 import { quote } from "../../base/names.ts";
-import { stateIndex } from "../../models/index.ts";
+import { setTotal, statesNamed } from "../../models/index.ts";
 import type { Expression } from "../../models/schema.ts";
 import type { Model } from "../../models/types.ts";
 import { isoFromDay } from "../../series/calendar.ts";
@@ -36,7 +36,7 @@ export function pinnedStates(setup: Setup, prepared: Prepared, pin: Pin): Record
       : Object.entries(pin);
   return Object.fromEntries(
     pairs.map(([state, name]) => {
-      stateIndex(model, state, "initial.pin");
+      statesNamed(model, state, "initial.pin");
       checkSeriesNames([name], names, "initial.pin");
       const value = observedAtStart(setup, prepared, names.indexOf(name));
       if (!Number.isNaN(value)) return [state, value];
@@ -54,15 +54,17 @@ export function settleState(
   found: Float64Array,
   { pin = true, adjust = {} }: { pin?: Pin; adjust?: Record<string, Expression> },
 ): Pick<Prepared, "states" | "startTime"> {
-  const pinned = { ...byName(model.states, found), ...pinnedStates(setup, prepared, pin) };
+  const states = found.slice();
+  for (const [name, value] of Object.entries(pinnedStates(setup, prepared, pin)))
+    setTotal(states, statesNamed(model, name, "initial.pin"), value);
   const adjusted = Object.keys(adjust);
-  for (const name of adjusted) stateIndex(model, name, "initial.adjust");
-  const states = new Float64Array(model.states.map((name) => pinned[name]));
+  const targets = adjusted.map((name) => statesNamed(model, name, "initial.adjust"));
   const values = adjusted.length > 0 ? evaluate(model, Object.values(adjust), { states, time: 0 }) : [];
   const unfit = adjusted.find((_, at) => !Number.isFinite(values[at]));
   if (unfit !== undefined) {
     const message = `initial.adjust gives no finite number for ${quote(unfit)}. Check its expression.`;
     throw new InputError("invalid-input", message, { field: `initial.adjust.${unfit}` });
   }
-  return { states: { ...pinned, ...byName(adjusted, values) }, startTime: 0 };
+  for (const [at, target] of targets.entries()) setTotal(states, target, values[at]);
+  return { states: byName(model.states, states), startTime: 0 };
 }

@@ -45,9 +45,7 @@ export function walkStart(setup: Setup, prepared: Prepared): Computation<Prepare
     before = prepared.parameters,
   ): Record<string, number> => ({
     ...before,
-    ...Object.fromEntries(
-      Object.entries(guesses).filter(([name]) => !Object.hasOwn(setup.input.parameters ?? {}, name)),
-    ),
+    ...Object.fromEntries(Object.entries(guesses).filter(([name]) => !setup.model.given.has(name))),
   });
 
   return once("first guess", rolesWork(model), () => {

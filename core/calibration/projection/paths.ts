@@ -3,6 +3,7 @@
 import { exp, log, square } from "../../math/elementary.ts";
 import { Random } from "../../math/random.ts";
 import { normalQuantile } from "../../math/special.ts";
+import { populationOf } from "../../models/index.ts";
 import { ensembleQuantiles, quantilesWork } from "../../predictive/bands.ts";
 import type { Calibration } from "../stages.ts";
 import { STREAM } from "../streams.ts";
@@ -38,8 +39,7 @@ export function planSeries(
   const { setup, prepared, objective, fit, errors, timeline, smoothedTruths, curves } = found;
   const { model } = objective;
   const parameters = objective.parameterRows(fit.outcome.point, 1, 0);
-  const population =
-    parameters[model.parameters.findIndex(({ name }) => name === model.population)] ?? Infinity;
+  const population = populationOf(model, parameters) ?? Infinity;
   return errors.map((each, index) => {
     const curve = curveOf(each.term.target, curves[index], timeline);
     const history = readHistory(

@@ -68,7 +68,7 @@ export function resolveAxes<Input extends CalibrationInput & LandscapeRequest>(i
   const usualGrid = input.profile === undefined && names.length >= 2 ? names.slice(0, 2) : [];
   const grid = listAxes("grid", input.grid ?? usualGrid);
   const profiles = listAxes("profile", input.profile ?? (input.grid === undefined ? names : [])).flatMap(
-    (axis) => model.curves.get(axis.name)?.map((name) => ({ ...axis, name })) ?? axis,
+    (axis) => model.groups.get(axis.name)?.map((name) => ({ ...axis, name })) ?? axis,
   );
   if (grid.length !== 0 && grid.length !== 2) {
     throw refuse("grid", `takes two different parameters, and has ${grid.length}. For one, use profile.`);

@@ -59,7 +59,10 @@ function assumedNames(setup: Setup): string[] {
   const fitted = requestedRanges(setup, model);
   const matters = new Set(series.flatMap(({ output }) => model.outputs[output].parameters));
   return model.parameters
-    .filter(({ name, value }) => value !== 0 && matters.has(name) && !fitted.has(name))
+    .filter(
+      ({ name, value }) =>
+        value !== 0 && !model.strata.isPairwise(name) && matters.has(name) && !fitted.has(name),
+    )
     .map(({ name }) => name);
 }
 

@@ -84,8 +84,8 @@ export function subjectOf(name: ForecasterName, fields: Fields): Subject {
     return { name, forecaster: calibratedForecaster(settings), terms: modelTerms(settings) };
   }
   const settings = validate(filteredSchema, fields);
-  const { model, population, parameters, curves, step, seed } = settings;
+  const { model, population, parameters, strata, curves, step, seed } = settings;
   const { trainFrom } = validate(calibratedSchema.pick({ trainFrom: true }), fields);
-  const terms = modelTerms({ model, population, parameters, curves, step, seed, trainFrom });
+  const terms = modelTerms({ model, population, parameters, strata, curves, step, seed, trainFrom });
   return { name, forecaster: filteredForecaster(settings), terms };
 }

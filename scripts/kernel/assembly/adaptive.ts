@@ -2,9 +2,10 @@
 
 import { active, anyReached, copySlot, fillSlot, moveInto, moveTo, run, width } from "./block";
 import { chooseSteps, failStalled, judgeSteps, noteRegime } from "./error-control";
+import { applyEvents, hasEvents, recordingReach } from "./events";
 import { recordWithinStep } from "./interpolation";
 import { plan, Row, Slot } from "./layout";
-import { failIfTooLong, retireFinished } from "./output";
+import { failIfTooLong, recordNow, retireFinished } from "./output";
 import * as stages from "./stages";
 import { add, choose, ENTRY_BYTES, VECTOR_BYTES } from "./vectors";
 import { chargeSegment, chargeStep, isOutOfWork } from "./work";
@@ -56,12 +57,14 @@ export function solveAdaptive(tolerance: f64, maxStepsPerDay: f64, tries: f64): 
     chargeStep();
     chooseSteps();
     trySteps();
-    judgeSteps(tolerance);
-    recordWithinStep();
+    judgeSteps(tolerance, tries);
+    recordWithinStep(recordingReach());
     commitSteps();
     if (anyReached(Slot.nextBreakpoint, Slot.now)) {
       chargeSegment();
+      applyEvents();
       run(plan.segmentCode());
+      if (hasEvents()) recordNow(false);
       restart();
     }
     failStalled(tries, maxStepsPerDay);

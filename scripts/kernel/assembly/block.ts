@@ -1,7 +1,7 @@
 // The members being solved, one to a lane. As they finish, the last lanes move into their places.
 
 import { interpret } from "./interpreter";
-import { FIRST_ROW, plan, Row, SLOT_BYTES, Slot } from "./layout";
+import { plan, Row, SLOT_BYTES, Slot } from "./layout";
 import { evaluateCurves } from "./stages";
 import { add, ENTRY_BYTES, LANE_BYTES, scaled, VECTOR_BYTES } from "./vectors";
 
@@ -24,7 +24,7 @@ export function removeLane(lane: usize): void {
   setActive(active - LANE_BYTES);
   const last = active;
   if (lane === last) return;
-  for (let slot = Slot.start; slot < FIRST_ROW; slot += SLOT_BYTES) moveLane(slot, lane, last);
+  for (let slot = Slot.start; slot < Slot.discard; slot += SLOT_BYTES) moveLane(slot, lane, last);
   for (let entry = plan.steppedRows(); load<usize>(entry) !== 0; entry += ENTRY_BYTES) {
     const row = load<usize>(entry);
     moveLane(row + Row.value, lane, last);

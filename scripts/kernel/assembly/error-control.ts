@@ -25,6 +25,14 @@ const SHORTEST_STEP: f64 = 1e-11;
 /** Allowed from the start, for sharp openings and turns: so many steps, and so many days' allowance. */
 const SPARE_STEPS: f64 = 1000;
 const SPARE_DAYS: f64 = 4;
+/**
+ * No step is short enough to pass the error test across a jump in a rate, so one this short is accepted as it is.
+ * A state that is held at a threshold jumps in every step. Past so many steps, and so many a day, it takes the longer.
+ */
+const JUMP_STEP: f64 = 1e-8;
+const SLIDING_STEP: f64 = 1.0 / 256;
+const STEPS_BEFORE_SLIDING: f64 = 500;
+const DAILY_STEPS_BEFORE_SLIDING: f64 = 20;
 
 /** Whether some lane's proposed step is below the shortest. */
 let isAnyStepVanishing = false;
@@ -111,8 +119,14 @@ function measureErrors(): void {
   }
 }
 
+function leastStep(at: usize, tries: f64): v128 {
+  const days = sub(v128.load(at, Slot.now), v128.load(at, Slot.start));
+  const isSliding = f64x2.lt(scaled(DAILY_STEPS_BEFORE_SLIDING, days), both(tries - STEPS_BEFORE_SLIDING));
+  return choose(isSliding, both(SLIDING_STEP), both(JUMP_STEP));
+}
+
 /** Accepts or rejects each step and proposes the next. A rejected step ends where it began. */
-export function judgeSteps(tolerance: f64): void {
+export function judgeSteps(tolerance: f64, tries: f64): void {
   measureErrors();
   findEndRegime();
   const longest = both(<f64>plan.longestStep());
@@ -127,12 +141,17 @@ export function judgeSteps(tolerance: f64): void {
       v128.load(at, Slot.error),
       choose(f64x2.eq(regime, endRegime), perTolerance, acrossKink),
     );
-    const accepted = f64x2.le(error, both(1));
+    let accepted = f64x2.le(error, both(1));
     // error^(3/16), which square roots can give, stands in for the usual error^(1/5).
     const eighthRoot = f64x2.sqrt(f64x2.sqrt(f64x2.sqrt(error)));
     const wanted = div(scaled(SAFETY, step), mul(eighthRoot, f64x2.sqrt(eighthRoot)));
     const most = f64x2.pmin(longest, scaled(MOST_GROWTH, v128.load(at, Slot.proposedStep)));
-    const proposed = f64x2.pmin(f64x2.pmax(scaled(LEAST_SHRINK, step), wanted), most);
+    let proposed = f64x2.pmin(f64x2.pmax(scaled(LEAST_SHRINK, step), wanted), most);
+    if (plan.hasJumps() !== 0) {
+      const least = v128.and(leastStep(at, tries), f64x2.lt(error, both(f64.POSITIVE_INFINITY)));
+      accepted = v128.or(accepted, f64x2.le(v128.load(at, Slot.proposedStep), least));
+      proposed = f64x2.pmax(proposed, least);
+    }
     shortest = f64x2.pmin(shortest, proposed);
     v128.store(at, proposed, Slot.proposedStep);
     v128.store(at, accepted, Slot.accepted);

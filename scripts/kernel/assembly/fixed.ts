@@ -1,6 +1,7 @@
 // The classical Runge-Kutta method. A step ends on the grid, or sooner on a breakpoint or an output time.
 
 import { active, anyReached, copySlot, moveInto, moveTo, run, width } from "./block";
+import { applyEvents } from "./events";
 import { plan, Slot } from "./layout";
 import { failIfTooLong, recordNow, retireFinished } from "./output";
 import {
@@ -46,6 +47,7 @@ export function solveFixed(stepsPerDay: f64, tries: f64): f64 {
     copySlot(Slot.now, Slot.stepEnd);
     if (anyReached(Slot.nextBreakpoint, Slot.now)) {
       chargeSegment();
+      applyEvents();
       run(plan.segmentCode());
       moveTo(Slot.now);
     }

@@ -29,12 +29,12 @@ function changeSoFar(cell: usize, gone: v128, left: v128): v128 {
   return mul(gone, add(v128.load(cell, Row.change), mul(left, second)));
 }
 
-function interpolateNextTimes(): void {
+function interpolateNextTimes(reach: usize): void {
   const states = plan.observedStateRows();
   const flows = plan.observedFlowRows();
   for (let at: usize = 0, end = width; at < end; at += VECTOR_BYTES) {
     const time = v128.load(at, Slot.nextOutput);
-    const due = f64x2.le(time, v128.load(at, Slot.stepEnd));
+    const due = f64x2.le(time, v128.load(reach + at));
     const gone = div(sub(time, v128.load(at, Slot.now)), v128.load(at, Slot.step));
     const left = sub(both(1), gone);
     v128.store(at, time, Slot.time);
@@ -54,10 +54,11 @@ function interpolateNextTimes(): void {
   }
 }
 
-export function recordWithinStep(): void {
-  if (!anyReached(Slot.nextOutput, Slot.stepEnd)) return;
+/** `reach` is the slot with the last time to record. */
+export function recordWithinStep(reach: usize): void {
+  if (!anyReached(Slot.nextOutput, reach)) return;
   fitInterpolants(plan.observedStateRows());
   fitInterpolants(plan.observedFlowRows());
-  do interpolateNextTimes();
-  while (record(Slot.stepEnd));
+  do interpolateNextTimes(reach);
+  while (record(reach));
 }

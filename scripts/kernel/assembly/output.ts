@@ -2,6 +2,7 @@
 
 import { active, anyReached, removeLane, run, tryPresent, width } from "./block";
 import { Failure, plan, Row, Slot } from "./layout";
+import { findReproduction } from "./reproduction";
 import { ENTRY_BYTES, LANE_BYTES, VECTOR_BYTES } from "./vectors";
 import { chargeRecord, isOutOfWork } from "./work";
 
@@ -50,6 +51,7 @@ export function fail(lane: usize, failure: usize): void {
  */
 export function record(reach: usize): bool {
   run(plan.observeCode());
+  findReproduction();
   const quantities = plan.quantitySlots();
   const stride = seriesBytes;
   const firstTime = times;

@@ -4,6 +4,7 @@
 
 import { binomial, leaving } from "./binomial";
 import { active, anyReached, copySlot, moveTo, run, tryPresent, width } from "./block";
+import { applyEvents } from "./events";
 import { chooseSteps } from "./fixed";
 import { Failure, plan, Row, Slot } from "./layout";
 import { fail, failIfTooLong, recordNow, retireFinished } from "./output";
@@ -173,6 +174,7 @@ export function solveStochastic(stepsPerDay: f64, tries: f64): f64 {
     copySlot(Slot.now, Slot.stepEnd);
     if (anyReached(Slot.nextBreakpoint, Slot.now)) {
       chargeSegment();
+      applyEvents();
       run(plan.segmentCode());
     }
     recordNow(false);

@@ -9,6 +9,7 @@ let segmentWork: f64 = 0;
 let observeWork: f64 = 0;
 let valuesWork: f64 = 0;
 let drawWork: f64 = 0;
+let generationWork: f64 = 0;
 let overhead: f64 = 0;
 let allowed: f64 = 0;
 let work: f64 = 0;
@@ -29,6 +30,10 @@ export function setPrices(
   valuesWork = values;
   overhead = members;
   drawWork = draw;
+}
+
+export function setGenerationPrice(generation: f64): void {
+  generationWork = generation;
 }
 
 /** Starts the count afresh. */
@@ -63,6 +68,10 @@ export function chargeStep(): void {
 // @inline
 export function chargeDraws(count: u32): void {
   work += drawWork * <f64>count;
+}
+
+export function chargeGeneration(): void {
+  chargeBlock(generationWork);
 }
 
 export function chargeSegment(): void {

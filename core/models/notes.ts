@@ -1,0 +1,52 @@
+/** What a reader should be told of the model itself, whichever task ran it. */
+
+import { listNames, quote } from "../base/names.ts";
+import { type Note, note, warning } from "../base/notes.ts";
+import { formatNumber } from "../base/tables.ts";
+import { splitName } from "./strata.ts";
+import type { Model } from "./types.ts";
+
+function tableNotes({ tables }: Model, from: number, to: number): Note[] {
+  return tables.flatMap(({ name, span: [first, last] }) => {
+    // A value dated at the end of its day covers that day.
+    const [before, after] = [first - 1 - from, to - last];
+    const held = [
+      ...(before > 0 ? [`its first value is held for the ${formatNumber(first - from)} days before`] : []),
+      ...(after > 0 ? [`its last value is held for the ${formatNumber(after)} days after`] : []),
+    ];
+    if (held.length === 0) return [];
+    const tell = first > to || last < from ? warning : note;
+    const message = `The table of ${quote(name)} runs from t = ${formatNumber(first)} to ${formatNumber(last)}, and ${held.join(", and ")}. Add points to assume something else.`;
+    return [tell("table-held", message)];
+  });
+}
+
+function eventNotes({ equations: { events, scope }, values }: Model, start: number): Note[] {
+  const times = scope.graph.evaluator(events.map(({ time }) => time))(values);
+  const early = [...new Set(events.filter((_, at) => times[at] < start).map(({ field }) => field))];
+  if (early.length === 0) return [];
+  const message = `${listNames(early)} falls before the model's start at t = ${formatNumber(start)}, so it never happens. Start earlier, or put its effect in the initial state.`;
+  return [warning("event-before-start", message)];
+}
+
+function reproductionNotes({
+  declaration,
+  equations: { transmission, reproduction },
+  states,
+}: Model): Note[] {
+  if (declaration.reproductionNumber !== undefined || reproduction === undefined || !transmission) return [];
+  const infected = [
+    ...new Set(
+      transmission.infected.map((state) => splitName(states[state].replace(/\.stage\d+$/, "")).family),
+    ),
+  ];
+  const message = `Rt is the leading eigenvalue of the next-generation matrix, with ${listNames(infected)} as the infected states. Declare reproductionNumber to use another.`;
+  return [note("rt-next-generation", message)];
+}
+
+/** For a run that ends at `endTime`. */
+export function modelNotes(model: Model, endTime: number): Note[] {
+  const { scope, startTime } = model.equations;
+  const start = scope.graph.constantValue(startTime, model.values);
+  return [...eventNotes(model, start), ...tableNotes(model, start, endTime), ...reproductionNotes(model)];
+}
