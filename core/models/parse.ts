@@ -140,7 +140,7 @@ function convert(expression: jsep.Expression): Syntax {
   if (node.type === "ConditionalExpression")
     throw new Error("Write a choice as if(condition, value, otherwise)");
   if (node.type === "Compound") {
-    throw new Error(node.body.length === 0 ? "It is empty" : "An operator such as * or && is missing");
+    throw new Error(node.body.length === 0 ? "It is empty" : "An operator such as * is missing");
   }
   throw new Error("Only finite numbers, names, operators, brackets and functions are allowed");
 }

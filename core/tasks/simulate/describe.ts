@@ -1,5 +1,6 @@
 /** A solved run as the result shows it. */
 
+import { reportStates } from "../../models/index.ts";
 import { assumedOutputs } from "../../models/scenarios.ts";
 import { BandLayout } from "../../predictive/bands.ts";
 import type { Simulation } from "../../simulation/request.ts";
@@ -65,7 +66,7 @@ export function describeRun(
       return (isFlow && position === 0) || !band.every(Number.isFinite) ? null : band;
     });
   return {
-    states: Object.fromEntries(model.states.map((name, state) => [name, toSeries(column(state))])),
+    states: Object.fromEntries(reportStates(model, column).map(([name, values]) => [name, toSeries(values)])),
     outputs: byOutput((output) => series[output]),
     ...(model.hasReproductionNumber && { rt: toSeries(column(model.states.length + model.outputs.length)) }),
     summary: byOutput((output, isFlow) => ({

@@ -4,6 +4,7 @@ import { listNames, quote } from "../../base/names.ts";
 import { type Note, note, warning } from "../../base/notes.ts";
 import { formatNumber } from "../../base/tables.ts";
 import { maximum, minimum } from "../../math/summary.ts";
+import { defaultPopulation, modelNotes } from "../../models/index.ts";
 import type { Simulation } from "../../simulation/request.ts";
 import type { SolvedRun } from "../../simulation/run.ts";
 import { columnOf, SINGLE_PRECISION_DIGITS, type Table } from "../../simulation/table.ts";
@@ -28,19 +29,15 @@ export function setupNotes({
   drawCount,
   isSinglePrecision,
 }: Simulation): Note[] {
-  const notes: Note[] = [];
-  const { population, parameters = {}, noise } = request;
-  const assumed = model.parameters.find(({ name }) => name === model.population);
-  if (
-    typeof request.model === "string" &&
-    assumed &&
-    (population ?? parameters[assumed.name]) === undefined
-  ) {
-    const meaning = assumed.value === 1 ? "so the results are shares of it" : "the model's default";
+  const notes = modelNotes(model, request.days);
+  const { noise } = request;
+  const assumed = defaultPopulation(request, model);
+  if (assumed !== undefined) {
+    const meaning = assumed === 1 ? "so the results are shares of it" : "the model's default";
     notes.push(
       note(
         "population-assumed",
-        `The population is ${formatNumber(assumed.value)}, ${meaning}. Set population to change it.`,
+        `The population is ${formatNumber(assumed)}, ${meaning}. Set population to change it.`,
       ),
     );
   }

@@ -46,7 +46,7 @@ const summarySchema = z.object({
 const runShape = {
   states: seriesByName,
   outputs: seriesByName.describe("At the given parameters, without noise. A flow is null at t = 0."),
-  rt: series.optional().describe("Where the model declares a reproduction number."),
+  rt: series.optional().describe("As declared, or from the next-generation matrix."),
   summary: z.record(z.string(), summarySchema).describe("By output."),
   bands: z
     .record(z.string(), z.array(z.array(z.number()).nullable()))

@@ -3,6 +3,7 @@ import { LIMITS } from "../../base/limits.ts";
 import { distinctNotes } from "../../base/notes.ts";
 import { formatNumber } from "../../base/tables.ts";
 import { indexOfName } from "../../models/errors.ts";
+import { checkChangeable } from "../../models/index.ts";
 import {
   assumedOutputNotes,
   changeFromBaseline,
@@ -42,7 +43,9 @@ function checkedSize(
 ): number {
   const perOutput = 1 + settings.replicates + (drawCount > 0 ? settings.levels.length : 0);
   const perTime =
-    model.states.length + Number(model.hasReproductionNumber) + model.outputs.length * perOutput;
+    Math.max(model.states.length, model.reportedStates.length) +
+    Number(model.hasReproductionNumber) +
+    model.outputs.length * perOutput;
   const size = runs * timeline.times.length * perTime;
   if (size <= LIMITS.resultValues) return size;
   const message = `The result would hold ${formatNumber(size)} numbers, and the limit is ${formatNumber(LIMITS.resultValues)}. Ask for fewer days, replicates, scenarios or levels, or for weeks.`;
@@ -51,9 +54,7 @@ function checkedSize(
 
 /** Up front, because a scenario's model is only compiled when its turn comes. */
 function checkNames({ fitted }: SimulateInput, { model }: Simulation, scenarios: Scenario[]): void {
-  const changeable = [...model.parameters.map(({ name }) => name), ...model.curves.keys()];
-  for (const { parameter } of scenarios.flatMap(({ changes }) => changes))
-    indexOfName("parameter", changeable, parameter, "scenarios");
+  for (const { parameter } of scenarios.flatMap(({ changes }) => changes)) checkChangeable(model, parameter);
   const outputs = model.outputs.map(({ name }) => name);
   for (const name of fitted?.series ?? []) indexOfName("output", outputs, name, "fitted.series");
 }

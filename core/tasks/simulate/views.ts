@@ -177,7 +177,7 @@ function outputsChart(result: SimulateResult): string {
 function rtChart(result: SimulateResult): string {
   if (!result.rt) {
     const message =
-      "The model declares no reproductionNumber, so there is no Rt to draw. Choose another chart.";
+      "The model declares no reproductionNumber, and its infected states cannot be told, so there is no Rt to draw. Choose another chart.";
     throw new InputError("no-chart", message, { field: "chart" });
   }
   return figure(

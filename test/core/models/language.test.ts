@@ -1,5 +1,4 @@
 import { describe, expect, test } from "vitest";
-import { InputError } from "../../../core/base/errors.ts";
 import { LIMITS } from "../../../core/base/limits.ts";
 import {
   declarationSchema,
@@ -9,19 +8,9 @@ import {
 } from "../../../core/models/index.ts";
 import { evaluate } from "../../../core/solver/index.ts";
 import { expectClose } from "../../support/close.ts";
-import { DECLARED_SIR } from "../../support/models.ts";
+import { DECLARED_SIR, refusal } from "../../support/models.ts";
 
 const withParameters = (parameters) => resolveModel({ model: { parameters, states: { X: 0 }, flows: [] } });
-
-function refusal(request, context?) {
-  try {
-    resolveModel(request, context);
-  } catch (error) {
-    expect(error).toBeInstanceOf(InputError);
-    return `${error.code} ${error.message}`;
-  }
-  return "accepted";
-}
 
 describe("expressions", () => {
   test.each([
@@ -92,7 +81,7 @@ describe("a mistake is named", () => {
     [rate("gamma I"), /operator such as \* is missing/],
     [rate("gamma(I)"), /a product needs a \*/],
     [rate("I ** 2"), /the operators are/],
-    [rate("I > 2 ? 1 : 0"), /Only finite numbers/],
+    [rate("I > 2 ? 1 : 0"), /Write a choice as if/],
     [rate("1e999"), /Only finite numbers/],
     [rate("(I"), /bad-expression/],
     [rate("I^"), /after \^/],
@@ -114,7 +103,7 @@ describe("a mistake is named", () => {
     [{ fit: ["bta"] }, /model.fit.*"beta"/],
     [{ parameters: { ...DECLARED_SIR.parameters, x: { value: 1, bounds: [2, 1] } } }, /bad-bounds/],
     [
-      { states: Object.fromEntries(Array.from({ length: 101 }, (_, index) => [`S${index}`, 0])) },
+      { states: Object.fromEntries(Array.from({ length: 501 }, (_, index) => [`S${index}`, 0])) },
       /model-too-large/,
     ],
   ])("%j", (change, expected) => {
