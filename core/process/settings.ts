@@ -3,8 +3,11 @@
 import * as z from "zod";
 import { LIMITS } from "../base/limits.ts";
 
-/** Hourly. Steps lengthen each stay by about half a step, so this raises R0 by 1% when people are infectious for 2 days. */
-const DEFAULT_STEPS_PER_DAY = 24;
+/**
+ * Steps lengthen each stay by about half a step. With an infectious period of 2 days, these lower the chance of dying
+ * out by 0.005, which is the standard error of the most replicates that a simulation may have.
+ */
+const DEFAULT_STEPS_PER_DAY = 48;
 
 const settingsSchema = z.discriminatedUnion("name", [
   z.strictObject({ name: z.literal("deterministic") }),

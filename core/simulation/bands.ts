@@ -10,10 +10,8 @@ import { failureError, outputQuantities } from "../solver/index.ts";
 import { isUnsolved } from "../solver/types.ts";
 import type { Computation } from "../steps/computation.ts";
 import type { Simulation } from "./request.ts";
+import { STREAMS } from "./streams.ts";
 import { newTable, type Table, VALUE_WORK } from "./table.ts";
-
-/** The key of this stream, after those of the replicates. */
-const BAND_NOISE = 3;
 
 export interface Bands {
   /** In a `BandLayout` of the outputs; NaN where some draw's value is undefined. */
@@ -50,7 +48,7 @@ export function bands(simulation: Simulation, levels: number[], seed: number): C
     workAt: () => outputCount * bandWork,
     visit({ quantiles, totals }, position, outputs) {
       for (const [output, values] of outputs.entries()) {
-        const random = new Random(seed, BAND_NOISE, output, position);
+        const random = new Random(seed, STREAMS.bandNoise, output, position);
         let isDefined = true;
         for (let draw = 0; draw < drawCount; draw++) {
           if (position > 0) totals[output * drawCount + draw] += values[draw];

@@ -5,6 +5,7 @@ import { InputError } from "../base/errors.ts";
 import { LIMITS } from "../base/limits.ts";
 import { listNames } from "../base/names.ts";
 import { type Note, note } from "../base/notes.ts";
+import { Random } from "../math/random.ts";
 import {
   type Change,
   expressionSchema,
@@ -14,9 +15,11 @@ import {
   resolveModel,
 } from "../models/index.ts";
 import { noiseSchema } from "../observation/noise.ts";
+import { processSchema } from "../process/settings.ts";
 import { type Timeline, timelineTo } from "../process/timeline.ts";
 import { dayFromIso, daysPerStep } from "../series/calendar.ts";
 import { solverSchema } from "../solver/settings.ts";
+import { STREAMS } from "./streams.ts";
 
 const DEFAULT_DAYS = 120;
 /** Enough to place a 95% band. More are thinned evenly, which keeps checkpoints small. */
@@ -54,6 +57,7 @@ export const simulationFields = {
   noise: noiseSchema
     .optional()
     .describe("Observation noise: poisson, or settings for negative-binomial, gaussian or robust."),
+  process: processSchema,
   solver: solverSchema,
 };
 
@@ -116,6 +120,11 @@ function readDraws(
       return rows;
     },
   };
+}
+
+/** The draw at which a replicate runs, picked at random. */
+export function drawOfReplicate({ drawCount }: Simulation, seed: number, replicate: number): number {
+  return new Random(seed, STREAMS.drawChoice, replicate).index(drawCount);
 }
 
 export function resolveSimulation(request: SimulationRequest, changes?: Change[]): Simulation {

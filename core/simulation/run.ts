@@ -1,8 +1,10 @@
-/** One run, the baseline or a scenario: its trajectory, then its bands, then its replicates. */
+/** One run, the baseline or a scenario: its trajectory, then its bands, then its replicates; or all of these from stochastic runs. */
 
 import type { Note } from "../base/notes.ts";
+import { variance } from "../math/summary.ts";
 import type { ChangeOf } from "../models/scenarios.ts";
 import { ensembleQuantiles, quantilesWork } from "../predictive/bands.ts";
+import { checkStochasticSteps } from "../process/coarse-steps.ts";
 import { checkAgainstAdaptive, checkedPositions } from "../solver/fixed-step.ts";
 import { solverSettings } from "../solver/settings.ts";
 import { compilingWork } from "../solver/work.ts";
@@ -11,6 +13,7 @@ import type { Computation } from "../steps/computation.ts";
 import { pipeline } from "../steps/pipeline.ts";
 import { type Bands, bands } from "./bands.ts";
 import type { Simulation } from "./request.ts";
+import { type StochasticRuns, type StochasticSettings, stochasticRuns } from "./stochastic.ts";
 import { replicate } from "./synthetic.ts";
 import type { Table } from "./table.ts";
 import { trajectory } from "./trajectory.ts";
@@ -26,6 +29,9 @@ export interface TotalQuantiles {
   totalQuantiles?: number[];
   /** Of a scenario's sum less the baseline's, each draw against itself. */
   changeQuantiles?: number[];
+  /** Of stochastic runs: the Monte Carlo error of the mean change, and the quantiles of each run's highest value. */
+  changeStandardError?: number;
+  peakQuantiles?: number[];
 }
 
 export interface SolvedRun {
@@ -37,6 +43,8 @@ export interface SolvedRun {
   totals: TotalQuantiles[];
   /** Each is [output][time]. */
   replicates: Table[];
+  /** Of a stochastic process, whose `trajectory` is the mean of its runs and whose `replicates` are in `outputs`. */
+  stochastic?: Pick<StochasticRuns, "outputs" | "states" | "outbreaks">;
   notes: Note[];
 }
 
@@ -51,24 +59,28 @@ function checkStep({ model, request, timeline: { times } }: Simulation, table: T
   return checkAgainstAdaptive(model, model.values, checked, fixed);
 }
 
+/** `count` is that of the draws, or of the stochastic runs, which also have `peaks`. */
 function totalQuantiles(
-  { model, drawCount }: Simulation,
-  levels: number[],
-  own: Bands | null,
+  { model }: Simulation,
+  { levels, count }: { levels: number[]; count: number },
+  { bands: own, peaks }: { bands: Bands | null; peaks?: Float64Array },
   baseline?: Baseline,
 ): Computation<TotalQuantiles[]> {
   if (!own) return known([]);
   const definedQuantiles = (values: Float64Array): number[] | undefined =>
     values.every(Number.isFinite) ? ensembleQuantiles(values, levels) : undefined;
   return forEach("total", model.outputs.length, (output) =>
-    once("total", 4 * quantilesWork(drawCount), () => {
-      if (model.outputs[output].kind !== "flow") return {};
-      const first = output * drawCount;
-      const totals = own.totals.subarray(first, first + drawCount);
+    once("total", 4 * quantilesWork(count), () => {
+      const first = output * count;
+      const ofPeaks = peaks && { peakQuantiles: definedQuantiles(peaks.slice(first, first + count)) };
+      if (model.outputs[output].kind !== "flow") return { ...ofPeaks };
+      const totals = own.totals.subarray(first, first + count);
       const before = baseline?.bands?.totals;
       const changes =
         before && totals.map((total, draw) => baseline.changeOf(output, total, before[first + draw]));
       return {
+        ...ofPeaks,
+        ...(peaks && changes && { changeStandardError: Math.sqrt(variance(changes) / count) }),
         totalQuantiles: definedQuantiles(totals),
         changeQuantiles: changes ? definedQuantiles(changes) : undefined,
       };
@@ -76,11 +88,50 @@ function totalQuantiles(
   );
 }
 
-export function solveRun(
+/** Only the baseline's totals are needed again. */
+function keptBands(own: Bands | null, baseline?: Baseline): Bands | null {
+  return baseline && own ? { ...own, totals: new Float64Array(0) } : own;
+}
+
+function solveStochasticRun(
   simulation: Simulation,
-  { levels, replicates, seed }: RunSettings,
+  settings: StochasticSettings,
   baseline?: Baseline,
 ): Computation<SolvedRun> {
+  const { model, request } = simulation;
+  const { levels, replicates: count } = settings;
+  // The runs and the check of their steps each compile a program.
+  return pipeline({})
+    .stage("compiled", () => once("compiling", 2 * compilingWork(model), () => null), { weight: 0 })
+    .stage("runs", () => stochasticRuns(simulation, settings))
+    .stage("notes", () => checkStochasticSteps(model, model.values, request.days, request.process), {
+      weight: 0,
+    })
+    .stage("totals", ({ runs }) => totalQuantiles(simulation, { levels, count }, runs, baseline), {
+      weight: 0,
+    })
+    .finish(
+      "run",
+      ({ runs: { mean, bands, outputs, states, outbreaks }, notes, totals }) =>
+        known({
+          trajectory: mean,
+          bands: keptBands(bands, baseline),
+          totals,
+          replicates: [],
+          stochastic: { outputs, states, outbreaks },
+          notes,
+        }),
+      { weight: 0 },
+    );
+}
+
+export function solveRun(
+  simulation: Simulation,
+  settings: RunSettings | StochasticSettings,
+  baseline?: Baseline,
+): Computation<SolvedRun> {
+  if ("kept" in settings) return solveStochasticRun(simulation, settings, baseline);
+  const { levels, replicates, seed } = settings;
   const { drawCount } = simulation;
   return pipeline({})
     .stage("compiled", () => once("compiling", compilingWork(simulation.model), () => null), { weight: 0 })
@@ -93,7 +144,9 @@ export function solveRun(
         weight: drawCount,
       },
     )
-    .stage("totals", (run) => totalQuantiles(simulation, levels, run.bands, baseline), { weight: 0 })
+    .stage("totals", (run) => totalQuantiles(simulation, { levels, count: drawCount }, run, baseline), {
+      weight: 0,
+    })
     .stage(
       "replicates",
       () => forEach("replicate", replicates, (index) => replicate(simulation, seed, index)),
@@ -101,13 +154,5 @@ export function solveRun(
         weight: replicates,
       },
     )
-    .finish(
-      "run",
-      (run) =>
-        known({
-          ...run,
-          bands: baseline && run.bands ? { ...run.bands, totals: new Float64Array(0) } : run.bands,
-        }),
-      { weight: 0 },
-    );
+    .finish("run", (run) => known({ ...run, bands: keptBands(run.bands, baseline) }), { weight: 0 });
 }

@@ -5,18 +5,24 @@ import { Random } from "../math/random.ts";
 import { DRAW_WORK } from "../observation/family.ts";
 import { addNoise } from "../observation/noise.ts";
 import { propagateEnsemble } from "../process/propagate.ts";
+import { isStochastic } from "../process/settings.ts";
 import { dayFromIso, isoFromDay } from "../series/calendar.ts";
 import type { Point } from "../series/types.ts";
 import { outputQuantities } from "../solver/index.ts";
 import { mapResult } from "../steps/combinators.ts";
 import type { Computation } from "../steps/computation.ts";
-import { resolveSimulation, type Simulation, type SimulationRequest, simulationFields } from "./request.ts";
+import {
+  drawOfReplicate,
+  resolveSimulation,
+  type Simulation,
+  type SimulationRequest,
+  simulationFields,
+} from "./request.ts";
+import { noiseStream, stochasticEnsemble } from "./stochastic.ts";
+import { STREAMS } from "./streams.ts";
 import { columnOf, newTable, type Series, type Table, toSeries, VALUE_WORK } from "./table.ts";
 import { refuseFailure } from "./trajectory.ts";
 
-/** Keys of the random streams. */
-const DRAW_CHOICE = 1;
-const REPLICATE_NOISE = 2;
 /** Series need dates, so one is assumed where there is no start. */
 const SYNTHETIC_START = "2020-01-01";
 
@@ -33,21 +39,27 @@ export function replicate(simulation: Simulation, seed: number, index: number): 
   const { noise, solver } = request;
   const timeCount = timeline.times.length;
   const parameters = (): Float64Array =>
-    drawCount > 0 ? drawValues(new Random(seed, DRAW_CHOICE, index).index(drawCount), 1) : model.values;
-  const observed = propagateEnsemble({ model, count: 1, parameters, solver }, timeline, {
+    drawCount > 0 ? drawValues(drawOfReplicate(simulation, seed, index), 1) : model.values;
+  const isByChance = isStochastic(request.process);
+  const member = isByChance
+    ? stochasticEnsemble(simulation, seed, index, 1)
+    : { model, count: 1, parameters, solver };
+  const observed = propagateEnsemble(member, timeline, {
     stage: "replicate",
     quantities: outputQuantities(model),
     start: () => ({
       table: newTable(simulation, model.outputs.length * timeCount),
-      streams: model.outputs.map((_, output) => new Random(seed, REPLICATE_NOISE, index, output).state),
+      streams: model.outputs.map(
+        (_, output) => new Random(seed, STREAMS.replicateNoise, index, output).state,
+      ),
     }),
     workAt: () => model.outputs.length * (VALUE_WORK + (noise ? DRAW_WORK : 0)),
     visit({ table, streams }, position, values) {
       for (let output = 0; output < values.length; output++) {
         const value = values[output][0];
-        table[output * timeCount + position] = noise
-          ? addNoise(value, noise, Random.resume(streams[output]))
-          : value;
+        const stream = (): Random =>
+          isByChance ? noiseStream(seed, index, output, position) : Random.resume(streams[output]);
+        table[output * timeCount + position] = noise ? addNoise(value, noise, stream()) : value;
       }
     },
     checkFailures: refuseFailure,

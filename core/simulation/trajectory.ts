@@ -1,25 +1,29 @@
 /** One trajectory at the model's own values, written into a table. */
 
+import type { Model } from "../models/types.ts";
+import type { Trajectories } from "../process/process.ts";
 import { propagateEnsemble } from "../process/propagate.ts";
-import { failureError, outputQuantities, reproductionQuantity, stateQuantities } from "../solver/index.ts";
+import { outputQuantities, type Quantity, reproductionQuantity, stateQuantities } from "../solver/index.ts";
 import { isUnsolved } from "../solver/types.ts";
 import type { Computation } from "../steps/computation.ts";
 import type { Simulation } from "./request.ts";
 import { newTable, type Table, VALUE_WORK } from "./table.ts";
 
-export function refuseFailure([failure]: Uint8Array): void {
-  if (isUnsolved(failure)) throw failureError(failure);
+export function refuseFailure(failures: Uint8Array, explain: Trajectories["explain"]): void {
+  const member = failures.findIndex(isUnsolved);
+  if (member >= 0) throw explain(member);
 }
 
-/** [quantity][time]: the states, then the outputs, then Rt if there is one. */
+/** The states, then the outputs, then Rt if there is one. */
+export function trajectoryQuantities(model: Model): Quantity[] {
+  const reproduction = reproductionQuantity(model);
+  return [...stateQuantities(model), ...outputQuantities(model), ...(reproduction ? [reproduction] : [])];
+}
+
+/** [quantity][time], of `trajectoryQuantities`. */
 export function trajectory(simulation: Simulation): Computation<Table> {
   const { model, timeline, request } = simulation;
-  const reproduction = reproductionQuantity(model);
-  const quantities = [
-    ...stateQuantities(model),
-    ...outputQuantities(model),
-    ...(reproduction ? [reproduction] : []),
-  ];
+  const quantities = trajectoryQuantities(model);
   const timeCount = timeline.times.length;
   const member = { model, count: 1, parameters: () => model.values, solver: request.solver };
   return propagateEnsemble<Table>(member, timeline, {

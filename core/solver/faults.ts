@@ -14,19 +14,16 @@ import { type Batch, Failure } from "./types.ts";
 /** Shares add up to one, or to a little more when a seed is added to it. */
 const LARGEST_SUM_OF_SHARES = 1.1;
 
-export function refuseShares({ equations, parameters, population, values }: Model): void {
-  const [startTime] = equations.scope.graph.evaluator([equations.startTime])(values);
-  const start = equations.scope.graph.evaluator(equations.initial)(values, startTime);
-  const size = parameters.find(({ name }) => name === population)?.value;
-  const isInShares =
-    size === undefined
-      ? sum(start.map(Math.abs)) <= LARGEST_SUM_OF_SHARES && !start.every(Number.isInteger)
-      : size <= 1;
-  if (!isInShares) return;
-  const [field, cure] =
-    size === undefined
-      ? ["model.states", "Give the states as numbers of people."]
-      : ["population", "Set population to the number of people."];
+export function refuseShares({ equations, populationMembers, values }: Model): void {
+  const start = equations.scope.graph.evaluator(equations.initial)(values);
+  const isUnitPopulation =
+    populationMembers.length > 0 &&
+    sum(populationMembers.map((index) => values[index])) <= LARGEST_SUM_OF_SHARES;
+  const startsInShares = sum(start.map(Math.abs)) <= LARGEST_SUM_OF_SHARES && !start.every(Number.isInteger);
+  if (!isUnitPopulation && !startsInShares) return;
+  const [field, cure] = isUnitPopulation
+    ? ["population", "Set population to the number of people."]
+    : ["model.states", "Give the states as numbers of people."];
   throw notStochastic(
     field,
     `the model is in shares of a population of 1, and a stochastic process moves whole people. ${cure}`,

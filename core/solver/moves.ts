@@ -12,8 +12,8 @@ import { perCapita } from "../models/hazard.ts";
 import { ROW } from "./layout.ts";
 import { type Instruction, rowAddress, type Scheduler } from "./schedule.ts";
 
-/** 2^100. A flow with no `from` leaves a pool of this size, which makes its binomial a Poisson to the last bit. */
-const POOL = Number(1n << 100n);
+/** 2^500. A flow with no `from` leaves a pool of this size, which makes its binomial a Poisson to the last bit. */
+const POOL = Number(1n << 500n);
 
 /** A row that sums flows between outputs: those that an output's expression counts, or those that are listed. */
 export type Counter = { row: number } & ({ name: string; node: NodeId } | { flows: readonly number[] });

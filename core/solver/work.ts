@@ -14,7 +14,7 @@ const ROW_STAGE = 0.0005;
 const STEP_CONTROL = 0.02;
 const VALUE = 0.003;
 /** Of a stochastic step: drawing those who take one flow, and finding that nobody can. */
-const DRAW = 0.04;
+const DRAW = 0.05;
 const EXIT = 0.001;
 /** Moving a slot to another lane, when a member ends. */
 const SLOT_MOVE = 0.001;

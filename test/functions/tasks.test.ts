@@ -40,6 +40,22 @@ test("a model declared in the request runs in workerd, to the library's bits", a
   );
 });
 
+test("stochastic runs in workerd give the library's bits", async () => {
+  const input = {
+    model: "seir-ahd",
+    population: 1e8,
+    parameters: { beta0: 0.5, betaInf: 0.3, E0: 2 },
+    process: { name: "stochastic", stepsPerDay: 4 },
+    days: 200,
+    replicates: 40,
+    noise: "poisson",
+    scenarios: [{ changes: [{ parameter: "gamma", from: 30.1, factor: 2 }] }],
+  };
+  expect(await worker.client.render("simulate", input, {})).toBe(
+    render("simulate", await run("simulate", input), {}),
+  );
+});
+
 describe("a data file", () => {
   test.each(["text/csv", "application/x-www-form-urlencoded", "application/json"])(
     "is read whatever its content type: %s",

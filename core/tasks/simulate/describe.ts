@@ -7,6 +7,7 @@ import type { Simulation } from "../../simulation/request.ts";
 import type { Baseline, SolvedRun } from "../../simulation/run.ts";
 import { replicateSeries } from "../../simulation/synthetic.ts";
 import { columnOf, readValue, type Series, type Table, toSeries } from "../../simulation/table.ts";
+import { describeOutbreaks } from "./outbreaks.ts";
 import type { Run, SimulateInput, Summary } from "./schemas.ts";
 
 function peakOf(series: Series, times: Float64Array): Summary {
@@ -36,6 +37,7 @@ function totalsOf(
     totalQuantiles: run.totals[output]?.totalQuantiles,
     change: baseline?.changeOf(output, totalOf(run), totalOf(baseline)),
     changeQuantiles: run.totals[output]?.changeQuantiles,
+    changeStandardError: run.totals[output]?.changeStandardError,
   };
   return Object.fromEntries(
     Object.entries(totals).filter(([, value]) => [value].flat().every(Number.isFinite)),
@@ -50,7 +52,12 @@ export function describeRun(
 ): Run {
   const { model, timeline } = simulation;
   const { times } = timeline;
-  const { bands, replicates } = run;
+  const { bands, stochastic } = run;
+  const byRun = (table: Table, seriesEach: number): Table[] => {
+    const length = seriesEach * times.length;
+    return Array.from({ length: table.length / length }, (_, index) => columnOf(table, index, length));
+  };
+  const replicates = stochastic ? byRun(stochastic.outputs, model.outputs.length) : run.replicates;
   const column = (quantity: number): Table => columnOf(run.trajectory, quantity, times.length);
   const byOutput = <Value>(value: (output: number, isFlow: boolean) => Value): Record<string, Value> =>
     Object.fromEntries(model.outputs.map(({ name, kind }, output) => [name, value(output, kind === "flow")]));
@@ -65,12 +72,20 @@ export function describeRun(
       const band = levels.map((_, level) => readValue(table, first + level));
       return (isFlow && position === 0) || !band.every(Number.isFinite) ? null : band;
     });
+  const statesOf = (table: Table): Record<string, Series> =>
+    Object.fromEntries(
+      reportStates(model, (state) => columnOf(table, state, times.length)).map(([name, values]) => [
+        name,
+        toSeries(values),
+      ]),
+    );
   return {
-    states: Object.fromEntries(reportStates(model, column).map(([name, values]) => [name, toSeries(values)])),
+    states: statesOf(run.trajectory),
     outputs: byOutput((output) => series[output]),
     ...(model.hasReproductionNumber && { rt: toSeries(column(model.states.length + model.outputs.length)) }),
     summary: byOutput((output, isFlow) => ({
       ...peakOf(series[output], times),
+      ...(run.totals[output]?.peakQuantiles && { peakQuantiles: run.totals[output].peakQuantiles }),
       ...(isFlow && totalsOf(simulation, output, run, baseline)),
       ...(assumed.includes(model.outputs[output].name) && { assumed: true }),
     })),
@@ -78,5 +93,10 @@ export function describeRun(
     ...(replicates.length > 0 && {
       replicates: replicates.map((table) => replicateSeries(simulation, table)),
     }),
+    ...(stochastic &&
+      stochastic.states.length > 0 && {
+        replicateStates: byRun(stochastic.states, model.states.length).map(statesOf),
+      }),
+    ...(stochastic?.outbreaks && describeOutbreaks(stochastic.outbreaks, levels)),
   };
 }

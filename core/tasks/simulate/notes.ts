@@ -5,6 +5,7 @@ import { type Note, note, warning } from "../../base/notes.ts";
 import { formatNumber } from "../../base/tables.ts";
 import { maximum, minimum } from "../../math/summary.ts";
 import { defaultPopulation, modelNotes } from "../../models/index.ts";
+import { isStochastic } from "../../process/settings.ts";
 import type { Simulation } from "../../simulation/request.ts";
 import type { SolvedRun } from "../../simulation/run.ts";
 import { columnOf, SINGLE_PRECISION_DIGITS, type Table } from "../../simulation/table.ts";
@@ -69,7 +70,7 @@ export function setupNotes({
       note("whole-weeks", `The results end at t = ${times[times.length - 1]}, the last whole week.`),
     );
   }
-  if (drawCount > 0) {
+  if (drawCount > 0 && !isStochastic(request.process)) {
     const covers = noise ? "and the observation noise" : "and leave out observation noise";
     notes.push(
       note(

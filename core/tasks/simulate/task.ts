@@ -1,7 +1,4 @@
-import { InputError } from "../../base/errors.ts";
-import { LIMITS } from "../../base/limits.ts";
 import { distinctNotes } from "../../base/notes.ts";
-import { formatNumber } from "../../base/tables.ts";
 import { indexOfName } from "../../models/errors.ts";
 import { checkChangeable } from "../../models/index.ts";
 import {
@@ -10,9 +7,10 @@ import {
   resolveScenarios,
   type Scenario,
 } from "../../models/scenarios.ts";
+import { stepsPerDayOf } from "../../process/settings.ts";
 import { isoFromDay } from "../../series/calendar.ts";
 import { resolveSimulation, type Simulation } from "../../simulation/request.ts";
-import { type Baseline, type RunSettings, type SolvedRun, solveRun } from "../../simulation/run.ts";
+import { type Baseline, type SolvedRun, solveRun } from "../../simulation/run.ts";
 import { solverSettings } from "../../solver/settings.ts";
 import { forEach, mapResult } from "../../steps/combinators.ts";
 import type { Computation } from "../../steps/computation.ts";
@@ -20,37 +18,10 @@ import { pipeline } from "../../steps/pipeline.ts";
 import { defineTask } from "../engine/contract.ts";
 import { describeRun } from "./describe.ts";
 import { runNotes, scenarioNotes, setupNotes } from "./notes.ts";
+import { outbreakNotes, stochasticNotes } from "./outbreaks.ts";
 import { type SimulateInput, type SimulateResult, simulateInput, simulateOutput } from "./schemas.ts";
+import { runSettings, type Sized } from "./settings.ts";
 import { simulateViews } from "./views.ts";
-
-/** As doubles, more would not fit in a checkpoint, nor as JSON in a job's result. */
-const MOST_DOUBLES = LIMITS.resultValues / 2;
-
-function runSettings(input: SimulateInput, { drawCount }: Simulation): RunSettings {
-  const { levels, replicates, noise, seed } = input;
-  if (replicates !== undefined && !noise && drawCount === 0) {
-    const message = "replicates: they would all be the same. Give noise or draws too.";
-    throw new InputError("no-randomness", message, { field: "replicates" });
-  }
-  return { levels, replicates: replicates ?? (noise ? 1 : 0), seed };
-}
-
-/** How many numbers the series of all the runs hold. */
-function checkedSize(
-  { model, timeline, drawCount }: Simulation,
-  settings: RunSettings,
-  runs: number,
-): number {
-  const perOutput = 1 + settings.replicates + (drawCount > 0 ? settings.levels.length : 0);
-  const perTime =
-    Math.max(model.states.length, model.reportedStates.length) +
-    Number(model.hasReproductionNumber) +
-    model.outputs.length * perOutput;
-  const size = runs * timeline.times.length * perTime;
-  if (size <= LIMITS.resultValues) return size;
-  const message = `The result would hold ${formatNumber(size)} numbers, and the limit is ${formatNumber(LIMITS.resultValues)}. Ask for fewer days, replicates, scenarios or levels, or for weeks.`;
-  throw new InputError("result-too-large", message, { field: "days" });
-}
 
 /** Up front, because a scenario's model is only compiled when its turn comes. */
 function checkNames({ fitted }: SimulateInput, { model }: Simulation, scenarios: Scenario[]): void {
@@ -62,19 +33,28 @@ function checkNames({ fitted }: SimulateInput, { model }: Simulation, scenarios:
 function describe(
   input: SimulateInput,
   simulation: Simulation,
+  settings: Sized["settings"],
   baseline: SolvedRun,
   scenarios: (SolvedRun & { name: string; against: Baseline })[],
 ): SimulateResult {
   const { model, timeline, startDay, drawCount } = simulation;
   const times = [...timeline.times];
+  const stochastic = "kept" in settings ? settings : undefined;
   return {
     model: model.name,
     parameters: Object.fromEntries(model.parameters.map(({ name, value }) => [name, value])),
+    ...(stochastic && {
+      process: { name: "stochastic", stepsPerDay: stepsPerDayOf(input.process) },
+      runs: stochastic.replicates,
+    }),
     step: input.step ?? "day",
     t: times,
     ...(startDay !== undefined && { dates: times.map((time) => isoFromDay(startDay + time)) }),
     ...describeRun(simulation, input, baseline),
-    ...(drawCount > 0 && { levels: input.levels, bandsIncludeNoise: input.noise !== undefined }),
+    ...((drawCount > 0 || stochastic) && {
+      levels: input.levels,
+      bandsIncludeNoise: input.noise !== undefined,
+    }),
     ...(scenarios.length > 0 && {
       scenarios: scenarios.map((run) => ({
         name: run.name,
@@ -85,6 +65,10 @@ function describe(
       ...(input.fitted ? assumedOutputNotes(model, input.fitted.series) : []),
       ...simulation.notes,
       ...setupNotes(simulation),
+      ...(stochastic ? stochasticNotes(simulation, stochastic, input.keepReplicates !== undefined) : []),
+      ...[{ ...baseline, name: undefined }, ...scenarios].flatMap((run) =>
+        run.stochastic?.outbreaks ? outbreakNotes(run.stochastic.outbreaks, run.name) : [],
+      ),
       ...[baseline, ...scenarios].flatMap((run) => runNotes(simulation, run)),
       ...scenarios.flatMap((run) => scenarioNotes(simulation, run.name, run, baseline)),
     ]),
@@ -100,10 +84,9 @@ function withoutDerivedDraws({ draws, fitted }: SimulateInput): SimulateInput["d
 function plan(given: SimulateInput): Computation<SimulateResult> {
   const input = { ...given, draws: withoutDerivedDraws(given) };
   const resolved = resolveSimulation(input);
-  const settings = runSettings(input, resolved);
   const scenarios = resolveScenarios(input.scenarios, resolved.startDay);
   checkNames(input, resolved, scenarios);
-  const isSinglePrecision = checkedSize(resolved, settings, 1 + scenarios.length) > MOST_DOUBLES;
+  const { settings, isSinglePrecision } = runSettings(input, resolved, 1 + scenarios.length);
   const simulation = { ...resolved, isSinglePrecision };
 
   function solveScenarios(baseline: SolvedRun): Computation<SimulateResult> {
@@ -122,7 +105,7 @@ function plan(given: SimulateInput): Computation<SimulateResult> {
         name: scenarios[index].name,
         against: against[index],
       }));
-      return describe(input, simulation, baseline, named);
+      return describe(input, simulation, settings, baseline, named);
     });
   }
 
@@ -134,7 +117,7 @@ function plan(given: SimulateInput): Computation<SimulateResult> {
 export const simulateTask = defineTask({
   name: "simulate",
   revision: 2,
-  summary: "Run a model forward, with scenarios, draws and observation noise",
+  summary: "Run a model forward, by its equations or by chance, with scenarios, draws and noise",
   input: simulateInput,
   output: simulateOutput,
   example: () => ({

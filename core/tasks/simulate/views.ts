@@ -12,6 +12,7 @@ import {
   warningsOf,
 } from "../../charts/index.ts";
 import type { Views } from "../engine/contract.ts";
+import { finalSizePanels, type NamedRun, outbreakColumns, outbreaksText } from "./outbreak-views.ts";
 import type { Run, SimulateResult } from "./schemas.ts";
 
 const MOST_TEXT_ROWS = 20;
@@ -19,14 +20,16 @@ const MOST_DRAWN_REPLICATES = 10;
 const MOST_STACKED = 3;
 const MOST_PANELS = 12;
 
-type NamedRun = Run & { name: string };
-
 function runsOf(result: SimulateResult): NamedRun[] {
   return [{ ...result, name: "baseline" }, ...(result.scenarios ?? [])];
 }
 
 /** The states, the outputs that are not just a state under the same name, and Rt. */
-function columnsOf({ states, outputs, rt }: Run): [name: string, values: Cell[]][] {
+function columnsOf({
+  states,
+  outputs,
+  rt,
+}: Pick<Run, "states" | "outputs" | "rt">): [name: string, values: Cell[]][] {
   const isState = ([name, values]: [string, Cell[]]): boolean =>
     values.every((value, index) => value === states[name]?.[index]);
   const columns = [
@@ -39,6 +42,12 @@ function columnsOf({ states, outputs, rt }: Run): [name: string, values: Cell[]]
 function withRange(value: number | undefined, quantiles: number[] | undefined): Cell {
   if (value === undefined || !quantiles) return value;
   return `${formatNumber(value)} (${formatNumber(Math.min(...quantiles))} to ${formatNumber(Math.max(...quantiles))})`;
+}
+
+/** Says what the series of a stochastic result are. */
+function meanOf({ runs }: SimulateResult): string {
+  if (runs === undefined) return "";
+  return runs === 1 ? "One stochastic run." : `The mean of ${formatNumber(runs)} stochastic runs.`;
 }
 
 function text(result: SimulateResult): string {
@@ -69,9 +78,11 @@ function text(result: SimulateResult): string {
     ),
   );
   const ranges = levels
-    ? `\nRanges run from quantile ${Math.min(...levels)} to ${Math.max(...levels)} of the draws.`
+    ? `\nRanges run from quantile ${Math.min(...levels)} to ${Math.max(...levels)} of the ${result.runs ? "runs" : "draws"}.`
     : "";
-  return `Model ${result.model}, ${t[t.length - 1]} days. Flows are per ${result.step}.\n\n${course}\n\n${summary}${ranges}`;
+  const heading =
+    `Model ${result.model}, ${t[t.length - 1]} days. Flows are per ${result.step}. ${meanOf(result)}`.trimEnd();
+  return `${heading}\n\n${course}\n\n${summary}${ranges}${outbreaksText(runsOf(result), levels ?? [])}`;
 }
 
 function csv(result: SimulateResult): string {
@@ -84,11 +95,11 @@ function csv(result: SimulateResult): string {
     ...Object.entries(run.bands ?? {}).flatMap(([name, band]) =>
       levels.map((level, index): [string, Cell[]] => [`${name}_q${level}`, band.map((row) => row?.[index])]),
     ),
-    ...(run.replicates ?? []).flatMap((outputs, index) =>
-      Object.entries(outputs).map(([name, values]): [string, Cell[]] => [
-        `${name}_replicate${index + 1}`,
-        values,
-      ]),
+    ...outbreakColumns(run, levels),
+    ...(run.replicates ?? run.replicateStates ?? []).flatMap((own, index) =>
+      columnsOf({ states: run.replicateStates?.[index] ?? {}, outputs: own }).map(
+        ([name, values]): [string, Cell[]] => [`${name}_replicate${index + 1}`, values],
+      ),
     ),
   ];
   const tables = runsOf(result).map(allColumns);
@@ -133,14 +144,21 @@ function panelsFigure(result: SimulateResult, subject: string, panels: Panel[], 
 }
 
 function statesChart(result: SimulateResult): string {
+  const drawn = result.replicateStates?.slice(0, MOST_DRAWN_REPLICATES) ?? [];
+  const x = result.dates ?? result.t;
   const panels = Object.keys(result.states).map((title) => ({
     title,
-    plot: plotOf(
-      result,
-      linesOf(result, (run) => run.states[title]),
-    ),
+    plot: plotOf(result, [
+      ...drawn.map((states): Layer => ({ kind: "line", x, y: states[title], colour: "grey", faint: true })),
+      ...linesOf(result, (run) => run.states[title]),
+    ]),
   }));
-  return panelsFigure(result, "states", panels);
+  return panelsFigure(
+    result,
+    "states",
+    panels,
+    `${meanOf(result)}${drawn.length > 0 ? " Replicates are grey." : ""}`,
+  );
 }
 
 function outputsChart(result: SimulateResult): string {
@@ -167,8 +185,12 @@ function outputsChart(result: SimulateResult): string {
     };
   });
   if (panels.length === 0) return statesChart(result);
-  const bandsCover = `Bands span the draws, ${result.bandsIncludeNoise ? "with" : "without"} observation noise.`;
-  const subtitle = [result.bands && bandsCover, replicates.length > 0 && "Replicates are grey."]
+  const bandsCover = `Bands span the ${result.runs ? "runs" : "draws"}, ${result.bandsIncludeNoise ? "with" : "without"} observation noise.`;
+  const subtitle = [
+    meanOf(result),
+    result.bands && bandsCover,
+    replicates.length > 0 && "Replicates are grey.",
+  ]
     .filter(Boolean)
     .join(" ");
   return panelsFigure(result, "outputs", panels, subtitle);
@@ -188,11 +210,22 @@ function rtChart(result: SimulateResult): string {
       linesOf(result, (run) => run.rt ?? []),
       [{ y: 1 }],
     ),
+    meanOf(result) || undefined,
+  );
+}
+
+function finalSizeChart(result: SimulateResult): string {
+  const panels = finalSizePanels(runsOf(result));
+  return panelsFigure(
+    result,
+    "final sizes",
+    panels,
+    `How many of ${formatNumber(result.runs ?? 0)} runs ended at each size.`,
   );
 }
 
 export const simulateViews: Views<SimulateResult> = {
   text,
   csv,
-  charts: { outputs: outputsChart, states: statesChart, rt: rtChart },
+  charts: { outputs: outputsChart, states: statesChart, rt: rtChart, "final-size": finalSizeChart },
 };

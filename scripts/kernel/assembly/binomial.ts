@@ -16,7 +16,7 @@ const TINY_EXPONENT: f64 = 1e-5;
 /** `target` is uniform, `none` is the chance of zero, and `odds` is p / (1 - p). */
 // @inline
 function invert(trials: f64, target: f64, none: f64, odds: f64): f64 {
-  const last = min(trials, LARGEST_INVERTED_COUNT);
+  const last = trials < LARGEST_INVERTED_COUNT ? trials : LARGEST_INVERTED_COUNT;
   let count: f64 = 0;
   let mass = none;
   let below = none;
@@ -79,7 +79,7 @@ export function binomial(trials: f64, chance: f64): f64 {
   if (trials === 0 || chance <= 0) return 0;
   if (chance >= 1) return trials;
   if (trials === 1) return f64(uniform() > 1 - chance);
-  const rarer = min(chance, 1 - chance);
+  const rarer = chance <= 0.5 ? chance : 1 - chance;
   let count: f64;
   if (trials * rarer < LARGEST_INVERTED_MEAN) {
     const none = f64x2.extract_lane(exp(f64x2.splat(trials * NativeMath.log1p(-rarer))), 0);
@@ -88,24 +88,24 @@ export function binomial(trials: f64, chance: f64): f64 {
   return rarer === chance ? count : trials - count;
 }
 
-/** `exposure` is a hazard times a step. The chance that none leave is exp(-people · exposure), so no power is needed. */
-function invertLeaving(people: f64, exposure: f64, target: f64): f64 {
-  const powers = exp(f64x2(-people * exposure, exposure));
-  const odds = exposure < TINY_EXPONENT ? exposure * (1 + exposure / 2) : f64x2.extract_lane(powers, 1) - 1;
-  return invert(people, target, f64x2.extract_lane(powers, 0), odds);
-}
+// Binomial(people, 1 - exp(-exposure)), where an exposure is a hazard times a step, comes in three parts. Taking each
+// for all of a block's members in turn keeps the processor from waiting on one member's exponential.
 
-function manyLeaving(people: f64, exposure: f64): f64 {
-  const staying = f64x2.extract_lane(exp(f64x2.splat(-exposure)), 0);
-  return binomial(people, exposure < TINY_EXPONENT ? exposure * (1 - exposure / 2) : 1 - staying);
-}
-
-/** Binomial(people, 1 - exp(-exposure)). */
+/** Whether a uniform `target` leaves it open that somebody leaves. 1 - x is below exp(-x), the chance that nobody does. */
 // @inline
-export function leaving(people: f64, exposure: f64): f64 {
-  const expected = people * exposure;
-  if (expected >= LARGEST_INVERTED_MEAN) return manyLeaving(people, exposure);
-  const target = uniform();
-  // 1 - x is below exp(-x), so most short steps need no exponential.
-  return target <= 1 - expected ? 0 : invertLeaving(people, exposure, target);
+export function mayLeave(people: f64, exposure: f64, target: f64): bool {
+  return target > 1 - people * exposure;
+}
+
+/** The chance that nobody leaves, and exp(exposure). */
+// @inline
+export function leavingPowers(people: f64, exposure: f64): v128 {
+  return exp(f64x2(-people * exposure, exposure));
+}
+
+// @inline
+export function leaving(people: f64, exposure: f64, target: f64, none: f64, growth: f64): f64 {
+  const odds = exposure < TINY_EXPONENT ? exposure * (1 + exposure / 2) : growth - 1;
+  if (people * exposure < LARGEST_INVERTED_MEAN) return invert(people, target, none, odds);
+  return binomial(people, growth < f64.MAX_VALUE ? odds / growth : 1);
 }

@@ -35,14 +35,26 @@ export function drawKey(time: f64, draw: usize): u64 {
   return mix(mix(reinterpret<u64>(time + 0.0) + GOLDEN_RATIO) + u64(draw) * GOLDEN_RATIO);
 }
 
+/** Strictly between 0 and 1. */
 // @inline
-export function openStream(member: u64, draw: u64): void {
-  counter = member + draw;
+function toUniform(word: u64): f64 {
+  return (f64(i64(mix(word) >> 12)) + 0.5) * UNIFORM_SPACING;
 }
 
-/** Strictly between 0 and 1. */
+/** A stream is the sum of a member's key and a draw's. Its first number needs no opening. */
+// @inline
+export function firstUniform(stream: u64): f64 {
+  return toUniform(stream);
+}
+
+/** `uniform` then gives the numbers after the first. */
+// @inline
+export function openStream(stream: u64): void {
+  counter = stream;
+}
+
 // @inline
 export function uniform(): f64 {
   counter += GOLDEN_RATIO;
-  return (f64(i64(mix(counter) >> 12)) + 0.5) * UNIFORM_SPACING;
+  return toUniform(counter);
 }

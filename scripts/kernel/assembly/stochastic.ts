@@ -2,19 +2,27 @@
 // Binomial(n, 1 - exp(-Σh · step)) of a state's n people leave it, and are split among its exits in proportion to h.
 // `core/solver/moves.ts` describes the lists.
 
-import { binomial, leaving } from "./binomial";
+import { binomial, leaving, leavingPowers, mayLeave } from "./binomial";
 import { active, anyReached, copySlot, moveTo, run, tryPresent, width } from "./block";
 import { applyEvents } from "./events";
 import { chooseSteps } from "./fixed";
-import { Failure, plan, Row, Slot } from "./layout";
+import { Failure, plan, Row, SLOT_BYTES, Slot } from "./layout";
 import { fail, failIfTooLong, recordNow, retireFinished } from "./output";
-import { drawKey, memberKey, openStream } from "./random";
-import { add, both, ENTRY_BYTES, LANE_BYTES, VECTOR_BYTES } from "./vectors";
+import { drawKey, firstUniform, memberKey, openStream } from "./random";
+import { add, both, ENTRY_BYTES, LANE_BYTES, mul, VECTOR_BYTES } from "./vectors";
 import { chargeDraws, chargeSegment, chargeStep, isOutOfWork } from "./work";
 
 /** A source's count and its number of exits; an exit's hazard and those who took it. */
 const PAIR_BYTES: usize = 2 * ENTRY_BYTES;
 const SHARE_BYTES: usize = 3 * ENTRY_BYTES;
+/** Far below the pool that inflows draw on. More is growth without bound. */
+const MOST_MOVED: f64 = 1e100;
+
+/** For each lane, between the parts of one source's draw. */
+const EXPOSURES = memory.data(i32(SLOT_BYTES), i32(VECTOR_BYTES));
+const STREAMS = memory.data(i32(SLOT_BYTES));
+const TARGETS = memory.data(i32(SLOT_BYTES));
+const POWERS = memory.data(2 * i32(SLOT_BYTES), i32(VECTOR_BYTES));
 
 /** Of the last member to fail: the slot that was at fault, what it held, and when. */
 export let faultSlot: usize = 0;
@@ -48,35 +56,89 @@ export function refuseNegativeStates(): void {
   }
 }
 
-/**
- * Leaves in each exit's slot the sum of the hazards up to it, or zero where the state is empty. Returns a bit for each
- * lane in which someone may leave or a hazard is not valid.
- */
-// @inline
-function sumHazards(people: usize, first: usize, end: usize): u32 {
-  let lanes: u32 = 0;
-  for (let at: usize = 0, last = width; at < last; at += VECTOR_BYTES) {
-    const isOccupied = f64x2.ne(v128.load(people + at), both(0));
-    let total = both(0);
-    let bits = both(0);
-    for (let exit = first; exit < end; exit += PAIR_BYTES) {
-      const hazard = v128.and(v128.load(load<usize>(exit) + at), isOccupied);
-      total = add(total, hazard);
-      bits = v128.or(bits, hazard);
-      v128.store(load<usize>(exit, ENTRY_BYTES) + at, total);
-    }
-    lanes |= u32(i64x2.bitmask(f64x2.ne(bits, both(0)))) << u32(at / LANE_BYTES);
-  }
-  return lanes & u32((u64(1) << u64(active / LANE_BYTES)) - 1);
-}
-
 // @inline
 function isValid(value: f64): bool {
   return value >= 0 && value <= f64.MAX_VALUE;
 }
 
-/** From the last exit back, each takes its share of those who are left. The first takes the rest. */
+/** Sets of lanes have a bit for each. */
+// @inline
+function firstLane(lanes: u32): usize {
+  return usize(ctz(lanes)) * LANE_BYTES;
+}
+
+/** Fails those of the lanes whose count or hazards are not valid, and returns the others. */
+function withoutFaults(lanes: u32, people: usize, first: usize, end: usize): u32 {
+  let sound = lanes;
+  for (let left = lanes; left !== 0; left &= left - 1) {
+    const lane = firstLane(left);
+    const count = load<f64>(people + lane);
+    if (!isValid(count)) refuse(lane, count < 0 ? Failure.negativeState : Failure.notFinite, people, count);
+    for (let exit = first; exit < end; exit += PAIR_BYTES) {
+      const hazard = load<f64>(load<usize>(exit) + lane);
+      if (!isValid(hazard)) refuse(lane, Failure.badRate, load<usize>(exit, ENTRY_BYTES), hazard);
+    }
+    if (load<usize>(lane, Slot.failure) !== Failure.none) sound ^= left & -left;
+  }
+  return sound;
+}
+
+/** Finds each lane's exposure, and clears the exits' slots. Returns the lanes in which there are people and a hazard. */
+// @inline
+function expose(people: usize, first: usize, end: usize): u32 {
+  const zero = both(0);
+  let lanes: u32 = 0;
+  let signs = zero;
+  let overflows = zero;
+  for (let at: usize = 0, last = width; at < last; at += VECTOR_BYTES) {
+    const count = v128.load(people + at);
+    const isOccupied = f64x2.ne(count, zero);
+    let total = zero;
+    let bits = zero;
+    for (let exit = first; exit < end; exit += PAIR_BYTES) {
+      const hazard = v128.and(v128.load(load<usize>(exit) + at), isOccupied);
+      total = add(total, hazard);
+      bits = v128.or(bits, hazard);
+      v128.store(load<usize>(exit, ENTRY_BYTES) + at, zero);
+    }
+    v128.store(EXPOSURES + at, mul(total, v128.load(at, Slot.step)));
+    lanes |= u32(i64x2.bitmask(f64x2.ne(bits, zero))) << u32(at / LANE_BYTES);
+    signs = v128.or(signs, v128.or(bits, count));
+    overflows = add(overflows, mul(add(total, count), zero));
+  }
+  lanes &= u32((u64(1) << u64(active / LANE_BYTES)) - 1);
+  const isSuspect = (i64x2.bitmask(signs) | i64x2.bitmask(f64x2.ne(overflows, zero))) !== 0;
+  return isSuspect ? withoutFaults(lanes, people, first, end) : lanes;
+}
+
+/** Takes each lane's first uniform number. Returns the lanes in which it leaves it open that somebody leaves. */
+// @inline
+function aim(lanes: u32, people: usize, draw: usize): u32 {
+  let open: u32 = 0;
+  let time = f64.NaN;
+  let key: u64 = 0;
+  for (let left = lanes; left !== 0; left &= left - 1) {
+    const lane = firstLane(left);
+    if (load<f64>(lane, Slot.now) !== time) {
+      time = load<f64>(lane, Slot.now);
+      key = drawKey(time, draw);
+    }
+    const stream = load<u64>(lane, Slot.stream) + key;
+    const target = firstUniform(stream);
+    store<u64>(STREAMS + lane, stream);
+    store<f64>(TARGETS + lane, target);
+    open |= u32(mayLeave(load<f64>(people + lane), load<f64>(EXPOSURES + lane), target)) << ctz(left);
+  }
+  return open;
+}
+
+/** From the last exit back, each takes its share of those who are left, by its hazard among those up to it. */
 function split(lane: usize, leavers: f64, first: usize, last: usize): void {
+  let total: f64 = 0;
+  for (let exit = first; exit <= last; exit += PAIR_BYTES) {
+    total += load<f64>(load<usize>(exit) + lane);
+    store<f64>(load<usize>(exit, ENTRY_BYTES) + lane, total);
+  }
   let left = leavers;
   for (let exit = last; exit > first; exit -= PAIR_BYTES) {
     const moved = load<usize>(exit, ENTRY_BYTES) + lane;
@@ -87,42 +149,28 @@ function split(lane: usize, leavers: f64, first: usize, last: usize): void {
   store<f64>(load<usize>(first, ENTRY_BYTES) + lane, left);
 }
 
-// @inline
-function hasValidHazards(lane: usize, first: usize, end: usize): bool {
-  for (let exit = first; exit < end; exit += PAIR_BYTES) {
-    const hazard = load<f64>(load<usize>(exit) + lane);
-    if (isValid(hazard)) continue;
-    refuse(lane, Failure.badRate, load<usize>(exit, ENTRY_BYTES), hazard);
-    return false;
-  }
-  return true;
-}
-
 /** Draws those who take each of one source's exits. */
 function drawExits(people: usize, first: usize, end: usize, draw: usize): void {
-  let lanes = sumHazards(people, first, end);
-  chargeDraws(popcnt(lanes) * u32((end - first) / PAIR_BYTES));
+  const exposed = expose(people, first, end);
+  if (exposed === 0) return;
+  const lanes = aim(exposed, people, draw);
+  chargeDraws(popcnt(exposed), popcnt(lanes) * u32((end - first) / PAIR_BYTES));
+  for (let left = lanes; left !== 0; left &= left - 1) {
+    const lane = firstLane(left);
+    v128.store(POWERS + 2 * lane, leavingPowers(load<f64>(people + lane), load<f64>(EXPOSURES + lane)));
+  }
   const last = end - PAIR_BYTES;
-  const totals = load<usize>(last, ENTRY_BYTES);
-  let time = f64.NaN;
-  let key: u64 = 0;
-  for (; lanes !== 0; lanes &= lanes - 1) {
-    const lane = usize(ctz(lanes)) * LANE_BYTES;
+  const moved = load<usize>(first, ENTRY_BYTES);
+  for (let left = lanes; left !== 0; left &= left - 1) {
+    const lane = firstLane(left);
     const count = load<f64>(people + lane);
-    if (!isValid(count)) {
-      refuse(lane, count < 0 ? Failure.negativeState : Failure.notFinite, people, count);
-      continue;
-    }
-    if (!hasValidHazards(lane, first, end)) continue;
-    if (load<f64>(lane, Slot.now) !== time) {
-      time = load<f64>(lane, Slot.now);
-      key = drawKey(time, draw);
-    }
-    openStream(load<u64>(lane, Slot.stream), key);
-    const leavers = leaving(count, load<f64>(totals + lane) * load<f64>(lane, Slot.step));
-    if (!(leavers <= f64.MAX_SAFE_INTEGER)) refuse(lane, Failure.notFinite, people, count);
-    else if (first === last) store<f64>(totals + lane, leavers);
-    else split(lane, leavers, first, last);
+    const none = load<f64>(POWERS + 2 * lane);
+    const growth = load<f64>(POWERS + 2 * lane, LANE_BYTES);
+    openStream(load<u64>(STREAMS + lane));
+    const leavers = leaving(count, load<f64>(EXPOSURES + lane), load<f64>(TARGETS + lane), none, growth);
+    if (!(leavers <= MOST_MOVED)) refuse(lane, Failure.notFinite, people, count);
+    else if (first === last) store<f64>(moved + lane, leavers);
+    else if (leavers > 0) split(lane, leavers, first, last);
   }
 }
 
@@ -137,8 +185,8 @@ function drawShare(moved: usize, weights: usize, share: usize, draw: usize): voi
       refuse(lane, Failure.badRate, share, weight);
       continue;
     }
-    chargeDraws(1);
-    openStream(load<u64>(lane, Slot.stream), drawKey(load<f64>(lane, Slot.now), draw));
+    chargeDraws(0, 1);
+    openStream(load<u64>(lane, Slot.stream) + drawKey(load<f64>(lane, Slot.now), draw));
     store<f64>(share + lane, floor(weight) * count + binomial(count, weight - floor(weight)));
   }
 }

@@ -65,9 +65,12 @@ export function chargeStep(): void {
   chargeBlock(stepWork);
 }
 
+/** Finding from one uniform number that nobody leaves costs this share of a draw. */
+const GLANCE_SHARE: f64 = 0.1;
+
 // @inline
-export function chargeDraws(count: u32): void {
-  work += drawWork * <f64>count;
+export function chargeDraws(glances: u32, draws: u32): void {
+  work += drawWork * (GLANCE_SHARE * <f64>glances + <f64>draws);
 }
 
 export function chargeGeneration(): void {
