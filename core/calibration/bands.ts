@@ -19,7 +19,7 @@ export interface Followed {
 }
 
 /** The quantities are the observed series, and then Rt if the model has one. */
-export function bandLayout({ setup, objective }: Calibration): BandLayout {
+export function bandLayout({ setup, objective }: Pick<Calibration, "setup" | "objective">): BandLayout {
   return new BandLayout(setup.series.length + Number(objective.model.hasReproductionNumber));
 }
 

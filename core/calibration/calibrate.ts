@@ -9,11 +9,14 @@ import type { CalibrationResult } from "./result.ts";
 import { planScenarios, solveScenarios } from "./scenarios.ts";
 import { resolveSetup } from "./setup.ts";
 import { calibrationStages } from "./stages.ts";
+import { calibrateProcess } from "./stochastic/calibrate.ts";
+import { asksForChance } from "./stochastic/request.ts";
 import { solveTrajectories } from "./trajectories.ts";
 import type { CalibrationInput, ProjectionInput } from "./types.ts";
 import { deriveQuantities } from "./uncertainty/derived.ts";
 
 export function calibrate(input: CalibrationInput & ProjectionInput): Computation<CalibrationResult> {
+  if (asksForChance(input)) return calibrateProcess(input);
   const setup = resolveSetup(input);
   // Mistakes in what follows the fit are found before it.
   compileDerived(setup.model, input.derived);

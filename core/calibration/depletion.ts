@@ -7,7 +7,7 @@ import { maximum, sum } from "../math/summary.ts";
 import type { Model } from "../models/types.ts";
 import { scalesOf } from "./ranges.ts";
 import { areCorrelated } from "./residual-notes.ts";
-import type { Calibration } from "./stages.ts";
+import type { Fitted } from "./stages.ts";
 import type { ObservedSeries } from "./types.ts";
 
 /** The largest compartment has emptied unseen when it loses this share, and so many times the counts observed. */
@@ -31,7 +31,7 @@ function mostBehind(model: Model, series: ObservedSeries): number {
 
 /** Only information where the unseen are plausibly many and the data have the shape that depletion gives. */
 export function depletionNotes(
-  { setup, objective, timeline, errors }: Calibration,
+  { setup, objective, timeline, errors }: Fitted,
   reported: [name: string, values: Float64Array][],
 ): Note[] {
   const counted = setup.series.filter(({ kind }) => kind !== "level");

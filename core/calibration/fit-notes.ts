@@ -6,6 +6,7 @@ import { formatNumber } from "../base/tables.ts";
 import { sum } from "../math/summary.ts";
 import type { Outcome } from "../methods/problem.ts";
 import { parameterIndex } from "../models/index.ts";
+import { isStochastic } from "../process/settings.ts";
 import { isPlainlyRunning } from "../series/values/running-totals.ts";
 import { shapeOf } from "../series/values/shape.ts";
 import { assumedPopulation } from "./defaults.ts";
@@ -25,23 +26,24 @@ export function boundReached(
   { space }: Objective,
   point: readonly number[],
   at: number,
+  share = BOUND_MARGIN,
 ): "lower" | "upper" | undefined {
   const { lower, upper, isLog } = space.ranges[at];
   const width = space.upper[at] - space.lower[at];
   // Generous bounds such as [0, 1000] can hold a small estimate that is nowhere near either of them.
   const margin = (bound: number): number =>
-    BOUND_MARGIN * (isLog ? width : Math.min(width, Math.abs(bound) + BOUND_MARGIN * width));
+    share * (isLog ? width : Math.min(width, Math.abs(bound) + BOUND_MARGIN * width));
   if (point[at] - space.lower[at] <= margin(lower)) return "lower";
   return space.upper[at] - point[at] <= margin(upper) ? "upper" : undefined;
 }
 
 /** One warning for all the bounds that can be widened. No share exceeds 1 and nothing here is negative. */
-function boundNotes(objective: Objective, { point }: Outcome): Note[] {
+function boundNotes(objective: Objective, { point }: Outcome, margin?: number): Note[] {
   const { model, space, modelCount } = objective;
   const widenable = new Set<string>();
   const notes: Note[] = [];
   for (const [at, range] of space.ranges.slice(0, modelCount).entries()) {
-    const side = boundReached(objective, point, at);
+    const side = boundReached(objective, point, at, margin);
     if (!side) continue;
     const name = quote(model.walks.find(({ levels }) => levels.includes(range.name))?.name ?? range.name);
     const ended = `${name} ended on its ${side} bound, ${formatNumber(range[side])}`;
@@ -76,8 +78,8 @@ function dataNotes(setup: Setup, { terms, space, prior, modelCount }: Objective)
     const name = quote(series.name);
     const areWhole = values.every(Number.isInteger);
     const cases = series.kind === "total" ? values[values.length - 1] : sum(values);
-    if (areWhole && series.kind !== "level" && cases < FEW_CASES) {
-      const message = `${name} has only ${formatNumber(cases)} counts in the training window. Chance rules an outbreak this small, and the model has none.`;
+    if (areWhole && series.kind !== "level" && cases < FEW_CASES && !isStochastic(setup.input.process)) {
+      const message = `${name} has only ${formatNumber(cases)} counts in the training window. Chance rules an outbreak this small, and the differential equations have none. In calibrate and likelihood, set process to "stochastic".`;
       notes.push(warning("few-cases", message));
     }
     const counts = fittedCounts(series);
@@ -108,12 +110,14 @@ function populationNotes({ input }: Setup, { model }: Objective): Note[] {
   return [warning("population-assumed", message)];
 }
 
-export function fitNotes(setup: Setup, objective: Objective, outcome: Outcome): Note[] {
-  return [
-    ...populationNotes(setup, objective),
-    ...dataNotes(setup, objective),
-    ...boundNotes(objective, outcome),
-  ];
+/** What is doubtful before anything is fitted. */
+export function inputNotes(setup: Setup, objective: Objective): Note[] {
+  return [...populationNotes(setup, objective), ...dataNotes(setup, objective)];
+}
+
+/** Within `boundMargin` of its range, an estimate counts as on a bound. */
+export function fitNotes(setup: Setup, objective: Objective, outcome: Outcome, boundMargin?: number): Note[] {
+  return [...inputNotes(setup, objective), ...boundNotes(objective, outcome, boundMargin)];
 }
 
 /** Warnings that explain the others, the most basic first. */
@@ -121,8 +125,11 @@ const LEADING = [
   "looks-like-totals",
   "column-guessed",
   "none-accepted",
+  "data-unexplained",
   "poor-fit",
   "population-assumed",
+  "few-particles",
+  "starts-disagree",
   "not-converged",
   "poor-mixing",
   "several-modes",

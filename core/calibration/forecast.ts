@@ -17,7 +17,7 @@ import {
 } from "./projection/report.ts";
 import { residualNotes } from "./residual-notes.ts";
 import { resolveSetup } from "./setup.ts";
-import { type Calibration, calibrationStages } from "./stages.ts";
+import { type Calibration, calibrationStages, type Fitted } from "./stages.ts";
 import type { CalibrationInput, ProjectionInput } from "./types.ts";
 import { identificationNotes } from "./uncertainty/identification.ts";
 import { unmodelledInflation } from "./uncertainty/information.ts";
@@ -52,8 +52,13 @@ function calibrationNotes({ objective, fit, errors, information, refits, solverN
   ];
 }
 
-/** `quantiles` holds, for each series, a row for each projected date. */
-export function projectedFit(calibration: Calibration, quantiles: readonly Float64Array[][]): ProjectedFit {
+/** `quantiles` holds, for each series, a row for each projected date. `ahead` is said only if there is one. */
+export function describeProjection(
+  calibration: Fitted,
+  quantiles: readonly Float64Array[][],
+  notes: Note[],
+  ahead: Note[],
+): ProjectedFit {
   const { setup, fit, plans, smoothedTruths, timeline, settings } = calibration;
   const { estimate, objective, aic, converged, outcome } = fit;
   const { levels, anchored, includesNoise } = settings;
@@ -82,13 +87,17 @@ export function projectedFit(calibration: Calibration, quantiles: readonly Float
     projection: { levels: [...levels], anchored, includesNoise, series: byName(names, series) },
     ...(scored.length > 0 && { heldBack: Object.fromEntries(scored) }),
     notes: byImportance([
-      ...calibrationNotes(calibration),
-      ...(series.some(({ points }) => points.length > 0)
-        ? [...projectionNotes(plans, settings), ...curveNotes(calibration.objective)]
-        : []),
+      ...notes,
+      ...(series.some(({ points }) => points.length > 0) ? ahead : []),
       ...scored.flatMap(([name, scores]) => heldBackNotes(name, scores)),
     ]),
   };
+}
+
+export function projectedFit(calibration: Calibration, quantiles: readonly Float64Array[][]): ProjectedFit {
+  const { plans, settings, objective } = calibration;
+  const ahead = [...projectionNotes(plans, settings), ...curveNotes(objective)];
+  return describeProjection(calibration, quantiles, calibrationNotes(calibration), ahead);
 }
 
 export function fitAndProject(input: CalibrationInput & ProjectionInput): Computation<ProjectedFit> {

@@ -9,17 +9,24 @@ import { timeAt } from "../process/timeline.ts";
 import { isoFromDay } from "../series/calendar.ts";
 import type { Computation } from "../steps/computation.ts";
 import type { Followed } from "./bands.ts";
+import { fewInfectionNotes } from "./few-infections.ts";
 import { byName, fittedParameters } from "./fit.ts";
 import { byImportance } from "./fit-notes.ts";
-import { projectedFit } from "./forecast.ts";
+import { type ProjectedFit, projectedFit } from "./forecast.ts";
 import { diagnose } from "./residuals.ts";
 import type { CalibrationResult } from "./result.ts";
 import { describeScenarios, type ScenarioPlan, type SolvedScenario } from "./scenarios.ts";
-import type { Calibration } from "./stages.ts";
+import type { Calibration, Fitted } from "./stages.ts";
 import { numbersPerDate } from "./timeline.ts";
 import { fittedSeries, listed, trajectories } from "./trajectories.ts";
 import type { DerivedValues } from "./uncertainty/derived.ts";
-import { drawsByName, finiteOrNull, summariseDraws, summariseInformation } from "./uncertainty/summary.ts";
+import {
+  type Draws,
+  drawsByName,
+  finiteOrNull,
+  summariseDraws,
+  summariseInformation,
+} from "./uncertainty/summary.ts";
 
 /** A calibration with all that follows from it. */
 interface Findings extends Calibration {
@@ -30,6 +37,19 @@ interface Findings extends Calibration {
   trajectories: Float64Array[];
 }
 
+type WithDerived = Fitted & Pick<Findings, "derived">;
+
+/** The parts of a result that each process finds in its own way. */
+interface Parts {
+  projected: ProjectedFit;
+  bands: Float64Array;
+  curves: ReturnType<typeof trajectories>;
+  scenarios: ReturnType<typeof describeScenarios>;
+  intervals: Partial<CalibrationResult>;
+}
+
+const ABOUT_INTERVALS = { level: 0.95, includesNoise: false } as const;
+
 /** The draws of each derived quantity that is a finite number at all of them. */
 function derivedDraws(derived: DerivedValues | null): Record<string, number[]> {
   const columns = derived?.names.map((name, at) => [name, Array.from(derived.columns[at])] as const) ?? [];
@@ -38,7 +58,7 @@ function derivedDraws(derived: DerivedValues | null): Record<string, number[]> {
   );
 }
 
-function derivedNotes({ derived }: Findings): Note[] {
+function derivedNotes({ derived }: WithDerived): Note[] {
   if (!derived) return [];
   const broken = derived.names.filter(
     (_, at) => ![derived.estimate[at], ...derived.columns[at]].every(Number.isFinite),
@@ -47,16 +67,17 @@ function derivedNotes({ derived }: Findings): Note[] {
   return broken.length > 0 ? [warning("undefined-value", message)] : [];
 }
 
-function parameterUncertainty({
-  uncertainty,
-  objective,
-  fit,
-  information,
-  errors,
-  derived,
-}: Findings): Partial<CalibrationResult> {
+export function summariseSample(
+  { objective, derived }: WithDerived,
+  sample: Draws,
+): Partial<CalibrationResult> {
+  const draws = { ...drawsByName(objective, sample), ...derivedDraws(derived) };
+  return { uncertainty: { source: sample.source, ...ABOUT_INTERVALS }, ...summariseDraws(draws), draws };
+}
+
+function parameterUncertainty(findings: Findings): Partial<CalibrationResult> {
+  const { uncertainty, objective, fit, information, errors, derived } = findings;
   if (!uncertainty) return {};
-  const about = { level: 0.95, includesNoise: false } as const;
   if (uncertainty === "fisher") {
     const { intervals, standardErrors, correlations } = summariseInformation(
       objective,
@@ -66,14 +87,13 @@ function parameterUncertainty({
     );
     const ofDerived = summariseDraws(derivedDraws(derived));
     return {
-      uncertainty: { source: "fisher", ...about },
+      uncertainty: { source: "fisher", ...ABOUT_INTERVALS },
       intervals: { ...intervals, ...ofDerived.intervals },
       standardErrors: { ...standardErrors, ...ofDerived.standardErrors },
       correlations,
     };
   }
-  const draws = { ...drawsByName(objective, uncertainty), ...derivedDraws(derived) };
-  return { uncertainty: { source: uncertainty.source, ...about }, ...summariseDraws(draws), draws };
+  return summariseSample(findings, uncertainty);
 }
 
 /** A chain that never moved has no R-hat. */
@@ -96,7 +116,7 @@ function convergenceOf({
 function search({
   fit,
   objective: { space, problem },
-}: Calibration): Pick<CalibrationResult, "evaluations" | "stages" | "trace"> & Partial<CalibrationResult> {
+}: Fitted): Pick<CalibrationResult, "evaluations" | "stages" | "trace"> & Partial<CalibrationResult> {
   const { evaluations, stages, trace, sample, distribution } = fit.outcome;
   const isKnown = (_: number, at: number): boolean => Number.isFinite(trace.objective[at]);
   const modes = modesOf(problem, fit.outcome).map(({ point, objective, runs }) => ({
@@ -129,16 +149,11 @@ function search({
   };
 }
 
-function assemble(calibration: Findings): CalibrationResult {
-  const { setup, objective, fit, errors, timeline, derived, scenarioPlan } = calibration;
-  const { bands, quantiles } = calibration.followed;
-  const { notes: scenarioNotes, ...scenarios } = describeScenarios(
-    calibration,
-    scenarioPlan,
-    calibration.scenarios,
-  );
-  const { projection, heldBack, notes, ...headline } = projectedFit(calibration, quantiles);
-  const { notes: modelNotes, ...curves } = trajectories(calibration, calibration.trajectories, bands);
+export function resultOf(calibration: WithDerived, parts: Parts): CalibrationResult {
+  const { setup, objective, fit, errors, timeline, derived } = calibration;
+  const { notes: scenarioNotes, ...scenarios } = parts.scenarios;
+  const { projection, heldBack, notes, ...headline } = parts.projected;
+  const { notes: modelNotes, ...curves } = parts.curves;
   const parameters = fittedParameters(objective, fit);
   const dateAt = (time: number): string => isoFromDay(setup.startDay + time);
   const names = setup.series.map(({ name }) => name);
@@ -162,11 +177,11 @@ function assemble(calibration: Findings): CalibrationResult {
       ...objective.model.adjustments,
       fitted: { series: names, ...(derived && { derived: derived.names }) },
     },
-    ...parameterUncertainty(calibration),
+    ...parts.intervals,
     ...search(calibration),
     diagnostics: byName(names, errors.map(diagnose)),
     dates: Array.from(timeline.times, dateAt),
-    fitted: byName(names, fittedSeries(calibration, bands)),
+    fitted: byName(names, fittedSeries(calibration, parts.bands)),
     ...curves,
     assumedOutputs: assumedOutputs(objective.model, names),
     ...scenarios,
@@ -180,7 +195,10 @@ function assemble(calibration: Findings): CalibrationResult {
 const WORK_PER_NUMBER = 0.2;
 
 /** Ends the step first if the result would not fit in what is left of it, so that it has a request to itself. */
-export function report(calibration: Findings): Computation<CalibrationResult> {
+export function inOwnStep(
+  calibration: Fitted,
+  assemble: () => CalibrationResult,
+): Computation<CalibrationResult> {
   const { objective, timeline, uncertainty, setup } = calibration;
   const numbers =
     timeline.times.length * numbersPerDate(objective.model, setup.series.length) +
@@ -197,7 +215,21 @@ export function report(calibration: Findings): Computation<CalibrationResult> {
       return true;
     },
     progress: () => ({ fraction: 1, stage: "result" }),
-    result: () => assemble(calibration),
+    result: assemble,
   };
   return computation;
+}
+
+export function report(findings: Findings): Computation<CalibrationResult> {
+  const { bands, quantiles } = findings.followed;
+  return inOwnStep(findings, () => {
+    const curves = trajectories(findings, findings.trajectories, bands);
+    return resultOf(findings, {
+      projected: projectedFit(findings, quantiles),
+      bands,
+      curves: { ...curves, notes: [...curves.notes, ...fewInfectionNotes(findings, findings.trajectories)] },
+      scenarios: describeScenarios(findings, findings.scenarioPlan, findings.scenarios),
+      intervals: parameterUncertainty(findings),
+    });
+  });
 }

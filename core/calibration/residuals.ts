@@ -40,7 +40,7 @@ function lagOneCorrelation(values: Float64Array): number {
 /** As for the mean of a first-order autoregression, but never fewer than this many effective observations. */
 const FEWEST_EFFECTIVE = 4;
 
-function inflationOf(residuals: Float64Array): number {
+export function inflationOf(residuals: Float64Array): number {
   const correlation = lagOneCorrelation(residuals);
   const most = Math.max(1, residuals.length / FEWEST_EFFECTIVE);
   return Math.sqrt(clamp((1 + correlation) / (1 - correlation), 1, most));

@@ -59,6 +59,10 @@ export interface CalibrationResult extends ProjectedFit, Partial<ParameterSummar
   startTime: number;
   uncertainty?: { source: DrawSource | "fisher"; level: number; includesNoise: false };
   draws?: Record<string, number[]>;
+  process?: "stochastic";
+  logLikelihood?: number;
+  standardError?: number | null;
+  particles?: number;
   threshold?: number;
   logEvidence?: number;
   distribution?: { mean: Record<string, number>; sd: Record<string, number>; objective: number | null };

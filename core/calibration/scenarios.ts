@@ -26,7 +26,7 @@ import { byName } from "./fit.ts";
 import { deviates, pathWork } from "./projection/paths.ts";
 import type { ScenarioRun, ScenarioSummary } from "./result.ts";
 import { preparedModel, type Setup } from "./setup.ts";
-import type { Calibration } from "./stages.ts";
+import type { Calibration, Fitted } from "./stages.ts";
 import { STREAM } from "./streams.ts";
 import { layTimeline, type ResultTimeline, startTally, type Tally, tally } from "./timeline.ts";
 import { listed } from "./trajectories.ts";
@@ -69,7 +69,7 @@ export function planScenarios(setup: Setup, input: ProjectionInput, levelCount: 
   return { runs: [{ name: "baseline", changes: [] }, ...scenarios], from };
 }
 
-function firstPosition({ times }: ResultTimeline, from: number): number {
+export function firstPosition({ times }: ResultTimeline, from: number): number {
   // A flow has no value at the first time.
   return Math.max(
     1,
@@ -152,8 +152,11 @@ export function solveScenarios(
   return forEach("scenario", runs.length, (index) => solveScenario(calibration, runs[index], from));
 }
 
+/** A fit, and how the rows of its runs stand for equally likely members. */
+type Sampled = Fitted & { ensemble: Pick<Calibration["ensemble"], "expand" | "solver"> };
+
 function describeRun(
-  calibration: Calibration,
+  calibration: Sampled,
   from: number,
   run: SolvedScenario,
   baseline?: SolvedScenario,
@@ -210,10 +213,12 @@ function describeRun(
 /** Differences below this share of a total are the solver's own. */
 const SOLVER_NOISE = 1e-5;
 
+/** `assumed` says what the runs are, where they are not solutions of the differential equations. */
 export function describeScenarios(
-  calibration: Calibration,
+  calibration: Sampled,
   { runs, from }: ScenarioPlan,
   [baseline, ...others]: readonly SolvedScenario[],
+  assumed?: Note,
 ): { baseline?: ScenarioRun; scenarios?: (ScenarioRun & { name: string })[]; notes: Note[] } {
   if (!baseline) return { notes: [] };
   const { setup, objective, settings } = calibration;
@@ -238,7 +243,7 @@ export function describeScenarios(
         objective.model,
         setup.series.map(({ name }) => name),
       ),
-      note("scenarios-assumed", message),
+      assumed ?? note("scenarios-assumed", message),
     ],
   };
 }

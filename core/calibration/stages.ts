@@ -44,6 +44,9 @@ export interface Calibration {
   settings: ProjectionSettings;
 }
 
+/** What a fit of either process has found. */
+export type Fitted = Omit<Calibration, "information" | "refits" | "curves" | "solverNotes" | "ensemble">;
+
 type Input = CalibrationInput & ProjectionInput;
 
 const BRIEF = { weight: 0 };

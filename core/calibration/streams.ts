@@ -8,4 +8,7 @@ export const STREAM = {
   derived: 106,
   scenarios: 107,
   bootstrapPrior: 108,
+  likelihood: 109,
+  followed: 110,
+  residuals: 111,
 } as const;

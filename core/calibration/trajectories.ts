@@ -9,7 +9,7 @@ import { depletionNotes } from "./depletion.ts";
 import { byName } from "./fit.ts";
 import { valueAtTime } from "./observations.ts";
 import type { Banded, CalibrationResult, FittedSeries, Values } from "./result.ts";
-import type { Calibration } from "./stages.ts";
+import type { Calibration, Fitted } from "./stages.ts";
 import { type Target, weekdayFactor } from "./targets.ts";
 import { solveAlong } from "./timeline.ts";
 import { finiteOrNull } from "./uncertainty/summary.ts";
@@ -21,12 +21,7 @@ export function listed(values: Float64Array | readonly number[]): Values {
 }
 
 /** `quantity` is its place in the table of bands, which is empty if there are none. */
-function banded(
-  calibration: Calibration,
-  values: Float64Array,
-  bands: Float64Array,
-  quantity: number,
-): Banded {
+function banded(calibration: Fitted, values: Float64Array, bands: Float64Array, quantity: number): Banded {
   if (bands.length === 0) return { value: listed(values) };
   const layout = bandLayout(calibration);
   const [lower, median, upper] = layout.levels.map((_, level) =>
@@ -42,7 +37,7 @@ function weekdayFactors(target: Target, startDay: number): Record<string, number
   return byName(WEEKDAYS, factors);
 }
 
-export function fittedSeries(calibration: Calibration, bands: Float64Array): FittedSeries[] {
+export function fittedSeries(calibration: Fitted, bands: Float64Array): FittedSeries[] {
   const { setup, objective, plans, prepared, timeline } = calibration;
   return plans.map(({ series, curve }, index) => {
     const { target } = objective.terms[index];
@@ -73,7 +68,7 @@ export function solveTrajectories({
 }
 
 export function trajectories(
-  calibration: Calibration,
+  calibration: Fitted,
   solved: Float64Array[],
   bands: Float64Array,
 ): Pick<CalibrationResult, "initialState" | "startTime" | "states" | "outputs" | "rt" | "notes"> {

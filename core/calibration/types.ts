@@ -8,6 +8,7 @@ import type { ScenariosRequest } from "../models/scenarios.ts";
 import type { Expression, ModelRequest } from "../models/schema.ts";
 import type { ObservationRequest } from "../observation/settings.ts";
 import type { DerivedRequest, FitRequest } from "../parameters/settings.ts";
+import type { ProcessRequest } from "../process/settings.ts";
 import type { Point, Step } from "../series/types.ts";
 import type { SolverRequest } from "../solver/settings.ts";
 import type { BootstrapRequest, InitialRequest, LossRequest } from "./settings.ts";
@@ -26,6 +27,7 @@ export interface ObservationInput {
 
 export interface CalibrationInput extends ModelRequest, ObservationInput {
   solver?: SolverRequest;
+  process?: ProcessRequest;
   smoothing?: Smoothing;
   leakFuture?: boolean;
   initial?: InitialRequest;

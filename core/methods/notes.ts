@@ -74,14 +74,18 @@ function posteriorNotes({ sample }: Outcome, { problem }: SearchContext): Note[]
   return notes;
 }
 
-function mixingNotes({ sample }: Outcome): Note[] {
+export function mixingNotes({ sample, stages }: Outcome): Note[] {
   const convergence = sample?.convergence;
   const poor = convergence ? poorlyMixed(convergence) : [];
   if (!convergence || poor.length === 0) return [];
   const { rHat, effectiveSampleSize, tailEffectiveSampleSize } = convergence;
   const highest = maximum(poor.map((name) => rHat[name]));
   const least = minimum(poor.flatMap((name) => [effectiveSampleSize[name], tailEffectiveSampleSize[name]]));
-  const message = `The chains have not mixed for ${listNames(poor)}: R-hat reaches ${highest.toFixed(3)} (it should be at most ${HIGHEST_R_HAT}), and the effective sample size is as low as ${Math.round(least)} (it should be at least ${LEAST_EFFECTIVE_SIZE}). The intervals may be wrong. Raise method.iterations, give priors to parameters that the data do not determine, or use tmcmc, which crosses between modes.`;
+  const otherwise =
+    stages.at(-1)?.method === "pmcmc"
+      ? "or, if chains stay long at one point, raise method.particles"
+      : "or use tmcmc, which crosses between modes";
+  const message = `The chains have not mixed for ${listNames(poor)}: R-hat reaches ${highest.toFixed(3)} (it should be at most ${HIGHEST_R_HAT}), and the effective sample size is as low as ${Math.round(least)} (it should be at least ${LEAST_EFFECTIVE_SIZE}). The intervals may be wrong. Raise method.iterations, give priors to parameters that the data do not determine, ${otherwise}.`;
   return [warning("poor-mixing", message)];
 }
 

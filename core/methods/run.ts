@@ -22,11 +22,13 @@ import { ceAbc, ceAbcRows } from "./samplers/ce-abc.ts";
 import { mcmc } from "./samplers/mcmc.ts";
 import { temperedSampling } from "./samplers/tempering.ts";
 import {
+  isParticleMethod,
   isSampler,
   type Method,
   type MethodName,
   type MethodSettings,
   methodChain,
+  type ParticleMethod,
   type SettingsOf,
 } from "./settings.ts";
 import { STREAM } from "./streams.ts";
@@ -43,7 +45,7 @@ interface Entry<Settings> {
 }
 
 /** A new method is its settings in `settings.ts`, one file, and one line here. */
-const METHODS: { [Name in MethodName]: Entry<SettingsOf<Name>> } = {
+const METHODS: { [Name in Exclude<MethodName, ParticleMethod["name"]>]: Entry<SettingsOf<Name>> } = {
   "least-squares": { run: leastSquares, isLocal: () => true },
   "nelder-mead": { run: nelderMead, isLocal: () => true },
   "differential-evolution": { run: differentialEvolution, rows: populationSize },
@@ -81,15 +83,20 @@ const SCREENING_SHARE = 0.05;
 const POLISH_SHARE = 0.02;
 
 function entryOf(settings: MethodSettings): Entry<MethodSettings> {
-  return METHODS[settings.name];
+  if (!isParticleMethod(settings)) return METHODS[settings.name];
+  const message = `${settings.name} fits a stochastic process, and this fit is of differential equations. Use another method here: calibrate, backtest and compare take ${settings.name} as their own method.`;
+  throw new InputError("invalid-input", message, { field: "method" });
 }
 
 function checkSize(problem: Problem, settings: MethodSettings): void {
   const dimension = problem.names.length + (problem.nuisance?.names.length ?? 0);
-  const values = (entryOf(settings).rows?.(settings, dimension) ?? 0) * (dimension + 1);
+  checkHeldValues(settings.name, (entryOf(settings).rows?.(settings, dimension) ?? 0) * (dimension + 1));
+}
+
+export function checkHeldValues(method: MethodName, values: number): void {
   const most = LIMITS.resultValues / 2;
   if (values <= most) return;
-  const message = `${settings.name} would hold ${values} numbers, and the limit is ${most}. Use a smaller population, or fewer particles or draws.`;
+  const message = `${method} would hold ${values} numbers, and the limit is ${most}. Use a smaller population, or fewer particles or draws.`;
   throw new InputError("too-large", message, { field: "method", status: 413 });
 }
 

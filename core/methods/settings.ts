@@ -233,6 +233,36 @@ const mcmcSchema = z.strictObject({
     .describe("The most draws kept, over all chains."),
 });
 
+const filterParticles = z.int().min(10).max(LIMITS.particles).optional();
+
+const if2Schema = z.strictObject({
+  name: z.literal("if2"),
+  particles: filterParticles.describe("The size of each swarm. Default: 1,000."),
+  iterations: z.int().min(1).max(10_000).default(50).describe("Passes through the data, from each start."),
+  restarts: restartable.restarts.describe(
+    "Further starts, scattered over the bounds. Default: 5, and 6 more if they disagree.",
+  ),
+  firstSd: positive
+    .max(10)
+    .default(1)
+    .describe("How far a parameter's logit wanders over the first pass, as an sd."),
+  lastSd: positive.max(10).default(0.05).describe("The same for the last pass. It falls geometrically."),
+  replicates: z.int().min(2).max(100).default(5).describe("Plain filters that score the end of each start."),
+});
+
+const pmcmcSchema = z.strictObject({
+  name: z.literal("pmcmc"),
+  particles: filterParticles.describe(
+    "Of each filter. Default: enough for its log-likelihood to have an sd below 1, from 100 to 5,000.",
+  ),
+  chains: mcmcSchema.shape.chains,
+  iterations: mcmcSchema.shape.iterations.describe(
+    "Moves of each chain after its warm-up. Default: 1,000 for each parameter, from 2,000 to 10,000.",
+  ),
+  warmup: mcmcSchema.shape.warmup,
+  draws: mcmcSchema.shape.draws,
+});
+
 const settingsSchema = z.discriminatedUnion("name", [
   leastSquaresSchema,
   nelderMeadSchema,
@@ -244,16 +274,20 @@ const settingsSchema = z.discriminatedUnion("name", [
   abcSchema,
   tmcmcSchema,
   mcmcSchema,
+  if2Schema,
+  pmcmcSchema,
 ]);
 
 export type MethodSettings = z.output<typeof settingsSchema>;
 export type MethodName = MethodSettings["name"];
 export type SettingsOf<Name extends MethodName> = Extract<MethodSettings, { name: Name }>;
 
-export const METHOD_NAMES = settingsSchema.options.map((option) => option.shape.name.value);
+const ALL_NAMES = settingsSchema.options.map((option) => option.shape.name.value);
+/** Those that work on an exact loss. */
+export const METHOD_NAMES = ALL_NAMES.filter((name) => name !== "if2" && name !== "pmcmc");
 
 const LONGEST_CHAIN = 10;
-const oneMethodSchema = z.union([z.enum(METHOD_NAMES), settingsSchema]);
+const oneMethodSchema = z.union([z.enum(ALL_NAMES), settingsSchema]);
 
 /** A name, a name with settings, or a list of these, each of which starts from the one before. */
 export const methodSchema = z.union([oneMethodSchema, z.array(oneMethodSchema).min(1).max(LONGEST_CHAIN)]);
@@ -269,4 +303,11 @@ export function methodChain(method: Method): MethodSettings[] {
 
 export function isSampler({ name }: MethodSettings): boolean {
   return name === "abc" || name === "ce-abc" || name === "tmcmc" || name === "mcmc";
+}
+
+export type ParticleMethod = SettingsOf<"if2" | "pmcmc">;
+
+/** These fit a stochastic process, through a particle filter. The others need an exact loss. */
+export function isParticleMethod(settings: MethodSettings): settings is ParticleMethod {
+  return !METHOD_NAMES.some((name) => name === settings.name);
 }

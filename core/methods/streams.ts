@@ -13,4 +13,10 @@ export const STREAM = {
   learntSource: 411,
   chainStart: 412,
   metropolis: 413,
+  particleResampling: 414,
+  replicateFilter: 415,
+  iteratedStart: 416,
+  iteratedFilter: 417,
+  perturbation: 418,
+  chainFilter: 419,
 } as const;

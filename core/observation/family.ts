@@ -17,6 +17,8 @@ export interface Family {
   isCount: boolean;
   /** Set where the mean that suits an observation best is not the observation itself. */
   isOffCentre?: boolean;
+  /** Set where a mean of 0 allows no count but 0. The density itself keeps such a count barely possible. */
+  needsPositiveMean?: boolean;
   /** Of one `halfDeviance`. */
   work: number;
   /** At least 0, and 0 where the mean suits the observation best. */

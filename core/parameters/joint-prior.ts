@@ -26,7 +26,7 @@ export interface JointPrior {
   width: number;
   remainder: number;
   writeResiduals(points: Points, offset: number, into: Float64Array, from: number): void;
-  penalty(point: Points): number;
+  penalty(points: Points, offset?: number): number;
   /** Normalised on the box, but for the little of a walk that its bounds cut off. */
   logDensity(points: Points, offset: number): number;
   draw(random: Random, points: Float64Array, offset: number): void;

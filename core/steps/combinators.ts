@@ -169,3 +169,55 @@ export function forEach<Part>(
   };
   return computation;
 }
+
+/** A loop whose every round is a computation of its own. `Carried` is plain data, and is the result. */
+export interface Iteration<Carried, Found> {
+  stage: string;
+  count: number;
+  start(): Carried;
+  /** Leaves `carried` as it is, since the round is built again on every resume. */
+  round(carried: Carried, index: number): Computation<Found>;
+  /** Takes a round's result into `carried`, and returns the work of that. */
+  absorb(carried: Carried, found: Found, index: number): number;
+}
+
+interface IterationState<Carried> {
+  index: number;
+  carried: Carried;
+  /** The state of the round under way. */
+  current?: { state: unknown };
+}
+
+export function iterate<Carried, Found>(iteration: Iteration<Carried, Found>): Computation<Carried> {
+  const { stage, count } = iteration;
+  let built: { carried: Carried; index: number; computation: Computation<Found> } | undefined;
+
+  function roundOf({ carried, index }: IterationState<Carried>): Computation<Found> {
+    if (built?.carried !== carried || built?.index !== index)
+      built = { carried, index, computation: iteration.round(carried, index) };
+    return built.computation;
+  }
+
+  const computation: Computation<Carried, IterationState<Carried>> = {
+    start: () => ({ index: 0, carried: iteration.start() }),
+    step(state, budget) {
+      checkCounts(state.index);
+      while (state.index < count) {
+        const round = roundOf(state);
+        state.current ??= { state: round.start() };
+        if (!round.step(state.current.state, budget)) return false;
+        const work = iteration.absorb(state.carried, round.result(state.current.state), state.index++);
+        state.current = undefined;
+        budget.spend(PART_SETUP_WORK + work);
+        if (budget.exhausted) break;
+      }
+      return state.index >= count;
+    },
+    progress(state) {
+      const within = state.current ? roundOf(state).progress(state.current.state).fraction : 0;
+      return { fraction: (state.index + within) / count, stage };
+    },
+    result: ({ carried }) => carried,
+  };
+  return computation;
+}

@@ -8,6 +8,7 @@ import type { Task } from "./engine/contract.ts";
 import { forecastTask } from "./forecast/task.ts";
 import { identifyTask } from "./identify/task.ts";
 import { landscapeTask } from "./landscape/task.ts";
+import { likelihoodTask } from "./likelihood/task.ts";
 import { nowcastTask } from "./nowcast/task.ts";
 import { onsetTask } from "./onset/task.ts";
 import { rtTask } from "./rt/task.ts";
@@ -28,6 +29,7 @@ export const TASKS = {
   simulate: simulateTask,
   score: scoreTask,
   calibrate: calibrateTask,
+  likelihood: likelihoodTask,
   assimilate: assimilateTask,
   compare: compareTask,
   landscape: landscapeTask,

@@ -1,6 +1,8 @@
 /** Runs the programs in `peers/`. Each reads its work as JSON on standard input and prints JSON. */
 
-import { spawnSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 
 export const PEERS_FOLDER = join(import.meta.dirname, "peers");
@@ -10,6 +12,16 @@ const PEER_ENVIRONMENT = { ...process.env, OMP_NUM_THREADS: "1", OPENBLAS_NUM_TH
 
 export function succeeds(command: string, args: string[]): boolean {
   return spawnSync(command, args, { stdio: "ignore" }).status === 0;
+}
+
+/** The path of a C peer's program, which lasts as long as this process. Undefined without gcc. */
+export function compilePeer(source: string, optimisation: string): string | undefined {
+  if (!succeeds("gcc", ["--version"])) return undefined;
+  const folder = mkdtempSync(join(tmpdir(), "epiedge-bench-"));
+  process.on("exit", () => rmSync(folder, { recursive: true }));
+  const program = join(folder, "peer");
+  execFileSync("gcc", [optimisation, "-o", program, join(PEERS_FOLDER, source), "-lm"]);
+  return program;
 }
 
 export function runPeer<Output>(command: string, args: string[], input: unknown): Output {

@@ -66,3 +66,13 @@ export function completeInSteps(build, budgets) {
     largestState = Math.max(largestState, stored.length);
   }
 }
+
+/** The object and key of every number in a state, but for a long list's later ones. */
+export function numbersIn(node) {
+  return Object.entries(node)
+    .slice(0, Array.isArray(node) || ArrayBuffer.isView(node) ? 1 : undefined)
+    .flatMap(([key, value]) => {
+      if (typeof value === "number") return [[node, key]];
+      return typeof value === "object" && value !== null ? numbersIn(value) : [];
+    });
+}

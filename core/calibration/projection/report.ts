@@ -139,8 +139,10 @@ export function curveNotes({ model, space }: Objective): Note[] {
   return [warning("curve-extrapolated", message)];
 }
 
-const OVERCONFIDENCE =
-  "The projection's prediction intervals are too narrow if the model is wrong or its rates change. Check them with backtest, and prefer the forecast task for the coming weeks.";
+export const OVERCONFIDENCE = note(
+  "projection-overconfident",
+  "The projection's prediction intervals are too narrow if the model is wrong or its rates change. Check them with backtest, and prefer the forecast task for the coming weeks.",
+);
 
 export function projectionNotes(
   plans: readonly SeriesPlan[],
@@ -153,7 +155,7 @@ export function projectionNotes(
   const message = `The projection ${start} and assumes that the fitted rates carry on. Its quantiles ${range}.`;
   return [
     note("projection-assumed", message),
-    note("projection-overconfident", OVERCONFIDENCE),
+    OVERCONFIDENCE,
     ...plans.flatMap((plan) => endNotes(plan, anchored)),
   ];
 }

@@ -5,7 +5,7 @@ import { Random } from "../../math/random.ts";
 import { compileDerived } from "../../models/derived.ts";
 import { known, mapResult } from "../../steps/combinators.ts";
 import type { Computation } from "../../steps/computation.ts";
-import type { Calibration } from "../stages.ts";
+import type { Calibration, Fitted } from "../stages.ts";
 import { STREAM } from "../streams.ts";
 import { inChunks, WORK_PER_PRODUCT } from "./chunks.ts";
 import { HALF_WIDTH } from "./information.ts";
@@ -17,13 +17,16 @@ export interface DerivedValues {
   columns: Float64Array[];
 }
 
+/** Only a fit whose uncertainty is "fisher" needs its information. */
+type Found = Fitted & Partial<Pick<Calibration, "information">>;
+
 /** After an optimiser the draws are from the normal approximation. So many place a 2.5% point within 0.05 sd. */
 const NORMAL_DRAWS = 4000;
 const BATCH = 100;
 
 /** A batch of points: of the draws, or else normal ones in mirrored pairs, as wide as the parameters' intervals. */
 function batchOf(
-  { uncertainty, objective, information, fit }: Calibration,
+  { uncertainty, objective, information, fit }: Found,
   batch: number,
 ): { points: Float64Array; width: number } {
   if (typeof uncertainty === "object") {
@@ -31,7 +34,7 @@ function batchOf(
     return { points: rows.subarray(batch * BATCH * width, (batch + 1) * BATCH * width), width };
   }
   const { modelCount: width, space, problem } = objective;
-  const { directions, reach } = information;
+  const { directions, reach } = information as Calibration["information"];
   const random = new Random(problem.seed, STREAM.derived, batch);
   const points = new Float64Array(BATCH * width);
   for (let pair = 0; pair < BATCH; pair += 2) {
@@ -49,7 +52,7 @@ function batchOf(
 }
 
 export function deriveQuantities(
-  calibration: Calibration,
+  calibration: Found,
   expressions?: Record<string, string>,
 ): Computation<DerivedValues | null> {
   const { objective, fit, uncertainty } = calibration;

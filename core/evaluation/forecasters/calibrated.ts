@@ -1,6 +1,8 @@
 /** A model that is calibrated on the data up to the origin, and projected. */
 
 import { fitAndProject } from "../../calibration/forecast.ts";
+import { fitProcessAndProject } from "../../calibration/stochastic/calibrate.ts";
+import { asksForChance } from "../../calibration/stochastic/request.ts";
 import type { CalibrationInput, ProjectionInput } from "../../calibration/types.ts";
 import { isoFromDay } from "../../series/calendar.ts";
 import { mapResult } from "../../steps/combinators.ts";
@@ -15,7 +17,12 @@ export function calibratedForecaster(settings: CalibratedSettings): PastForecast
   return ({ from, origin, reported: _reported, ...request }) => {
     const trainFrom = from === undefined ? settings.trainFrom : isoFromDay(from);
     // The later data stay in, for leakFuture and scoreSmoothed; trainTo keeps them from everything else.
-    const fitting = fitAndProject({ ...settings, ...request, trainFrom, trainTo: isoFromDay(origin) });
+    const fitting = (asksForChance(settings) ? fitProcessAndProject : fitAndProject)({
+      ...settings,
+      ...request,
+      trainFrom,
+      trainTo: isoFromDay(origin),
+    });
     return mapResult(fitting, ({ projection, estimate, objective, aic, acceptance, notes }) => ({
       series: Object.fromEntries(
         Object.entries(projection.series).map(([name, { points }]) => [

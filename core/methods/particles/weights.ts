@@ -1,7 +1,4 @@
-/**
- * Weighing and resampling a cloud of particles. A cloud is stored one coordinate after another:
- * coordinate c of particle p is at `c * count + p`. Nothing here allocates.
- */
+/** Weighing and resampling a cloud of particles. Nothing here allocates. */
 
 import { exp, log } from "../../math/elementary.ts";
 
@@ -54,5 +51,22 @@ export function resampleSystematically(weights: Float64Array, uniform: number, a
     const position = (child + uniform) * spacing;
     while (reached < position && ancestor < last) reached += weights[++ancestor];
     ancestors[child] = ancestor;
+  }
+}
+
+/**
+ * Replaces each row of `width` numbers by its ancestor's. Ancestors ascend, so the rows that move towards the front
+ * and those that move towards the back never overwrite each other's sources, and no second table is needed.
+ */
+export function inheritRows(rows: Float64Array, width: number, ancestors: Int32Array): void {
+  for (let child = 0; child < ancestors.length; child++) {
+    const ancestor = ancestors[child];
+    if (ancestor > child)
+      for (let at = 0; at < width; at++) rows[child * width + at] = rows[ancestor * width + at];
+  }
+  for (let child = ancestors.length - 1; child > 0; child--) {
+    const ancestor = ancestors[child];
+    if (ancestor < child)
+      for (let at = 0; at < width; at++) rows[child * width + at] = rows[ancestor * width + at];
   }
 }

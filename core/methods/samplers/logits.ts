@@ -36,7 +36,7 @@ export function flatLogDensity(logit: number): number {
   return -Math.abs(logit) - 2 * log1p(exp(-Math.abs(logit)));
 }
 
-export function logitSpace(problem: Problem): LogitSpace {
+export function logitSpace(problem: Box & Pick<Problem, "prior" | "nuisance">): LogitSpace {
   const { nuisance, prior } = problem;
   const names = [...problem.names, ...(nuisance?.names ?? [])];
   const lower = [...problem.lower, ...(nuisance?.lower ?? [])];

@@ -170,13 +170,19 @@ function pooled(
   );
 }
 
-function planOf(problem: Problem, settings: SettingsOf<"mcmc">, iterations: number): Plan {
-  const { chains, draws, warmup = iterations >> 1 } = settings;
+/** How many draws each chain keeps. */
+export function keptDraws({ chains, draws }: SettingsOf<"mcmc" | "pmcmc">, iterations: number): number {
   const kept = Math.min(Math.floor(draws / chains), iterations);
   if (kept < FEWEST_KEPT) {
     const message = `method.draws is ${draws}, too few for ${chains} chains. Keep at least ${FEWEST_KEPT * chains}.`;
     throw new InputError("invalid-input", message, { field: "method.draws" });
   }
+  return kept;
+}
+
+function planOf(problem: Problem, settings: SettingsOf<"mcmc">, iterations: number): Plan {
+  const { chains, warmup = iterations >> 1 } = settings;
+  const kept = keptDraws(settings, iterations);
   const space = logitSpace(problem);
   return {
     space,

@@ -18,6 +18,7 @@ function saturatedGiven(knownGammas: number, count: number, size: number): numbe
 export const negativeBinomial: Family = {
   dispersion: "size",
   isCount: true,
+  needsPositiveMean: true,
   work: 0.06,
   halfDeviance(count, mean, size) {
     const expected = expectedCount(mean);

@@ -8,6 +8,7 @@ import { expectedCount, type Family } from "../family.ts";
 
 export const poisson: Family = {
   isCount: true,
+  needsPositiveMean: true,
   work: 0.025,
   halfDeviance(count, mean) {
     const expected = expectedCount(mean);

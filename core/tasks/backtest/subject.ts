@@ -10,6 +10,7 @@ import type { Subject } from "../../evaluation/forecasters/types.ts";
 import { modelTerms, seriesTerms } from "../../evaluation/targets.ts";
 import { trackedFitSchema } from "../../parameters/settings.ts";
 import { FORECASTER_NAMES, type ForecasterName } from "../../predictive/forecaster.ts";
+import { processSchema } from "../../process/settings.ts";
 import { assimilateInput } from "../assimilate/schemas.ts";
 import { fitFields, projectionFields } from "../calibrate/fields.ts";
 import type { Fields } from "../engine/contract.ts";
@@ -21,7 +22,9 @@ const unit = unitSchema
   .describe("For the default forecaster: what the values are, as in forecast.");
 
 const learntSchema = z.object({ step: fitFields.step, population: fitFields.population, unit });
-const calibratedSchema = z.object({ ...fitFields, ...projectionFields }).omit({ data: true });
+const calibratedSchema = z
+  .object({ ...fitFields, ...projectionFields, process: processSchema })
+  .omit({ data: true });
 const filteredSchema = z.object(assimilateInput.shape).omit({ data: true, horizon: true });
 
 const SCHEMAS = { default: learntSchema, calibrate: calibratedSchema, assimilate: filteredSchema };
@@ -43,6 +46,7 @@ export const forecasterFields = {
       "default is the forecast task's; calibrate and assimilate need a model. Default: calibrate if there is one.",
     ),
   unit,
+  process: processSchema,
   fit: trackedFitSchema
     .optional()
     .describe("The parameters to fit or to track: names, or bounds and priors by name."),

@@ -55,7 +55,14 @@ function stacked(panels: Panel[]): Plot {
   return panels.length === 1 ? panels[0].plot : smallMultiples(panels, { columns: 1 });
 }
 
-function bandCaption({ uncertainty }: CalibrationResult): string {
+/** What a curve's central line is. */
+function centreCaption({ process }: CalibrationResult): string {
+  return process ? "The mean of the filtered particles" : "At the estimate";
+}
+
+function bandCaption(result: CalibrationResult): string {
+  const { uncertainty, process } = result;
+  if (process) return `${centreCaption(result)}, with their 95% band, without observation noise.`;
   return uncertainty
     ? `95% band from ${SOURCE_NAMES[uncertainty.source]}, without observation noise.`
     : "At the estimate.";
@@ -65,7 +72,7 @@ function fit(result: CalibrationResult): string {
   const names = Object.keys(result.fitted);
   const panels = names.map((name) => ({ title: name, plot: linePlot(fitSpec(result, name)) }));
   const projected = `The projection's intervals ${result.projection.includesNoise ? "include it" : "leave it out too"}.`;
-  const isProjected = result.uncertainty && trainingMarkers(result).length > 0;
+  const isProjected = (result.uncertainty ?? result.process) && trainingMarkers(result).length > 0;
   const subtitle = `${writeDate(result.trainFrom)} to ${writeDate(result.trainTo)}. ${bandCaption(result)}${isProjected ? ` ${projected}` : ""}`;
   const title = `${result.model} fitted to ${names.join(" and ")}`;
   return toSvg(stacked(panels), { title, subtitle, footnotes: warningsOf(result.notes) });
@@ -77,8 +84,7 @@ function states(result: CalibrationResult): string {
     title,
     plot: linePlot({ layers: [{ kind: "line", x: result.dates, y }], markers }),
   }));
-  const subtitle =
-    "At the estimate. Compartments that were not observed follow from the model's assumptions.";
+  const subtitle = `${centreCaption(result)}. Compartments that were not observed follow from the model's assumptions.`;
   return figure(result, smallMultiples(panels), `States of ${result.model}`, subtitle);
 }
 
@@ -124,16 +130,19 @@ function scenarios(result: CalibrationResult): string {
     result,
     smallMultiples(panels, { columns: 1 }),
     `Scenarios of ${result.model}`,
-    `At the estimate, with ${width}% bands.`,
+    `${centreCaption(result)}, with ${width}% bands.`,
   );
 }
 
 function drawsOf(
-  { draws, uncertainty }: CalibrationResult,
+  { draws, uncertainty, process }: CalibrationResult,
   chart: string,
 ): { columns: [string, number[]][]; caption: string } {
   if (!draws || !uncertainty)
-    throw missing(chart, "this fit has no draws. Use a sampler such as tmcmc, or set bootstrap.");
+    throw missing(
+      chart,
+      `this fit has no draws. ${process ? "Use the method pmcmc." : "Use a sampler such as tmcmc, or set bootstrap."}`,
+    );
   const columns = Object.entries(draws);
   return {
     columns,

@@ -18,6 +18,11 @@ export const columnsSchema = z
     "The file's column for each output, as output=column. May be repeated. Default: matched by name.",
   );
 
+export const spansGapsSchema = z
+  .array(z.string())
+  .optional()
+  .describe("The series in which a count also covers the missing dates before it.");
+
 export const observationFields = {
   data: z
     .record(z.string(), pointsSchema)
@@ -62,7 +67,7 @@ export const fitFields = {
   method: methodSchema
     .optional()
     .describe(
-      "An optimiser or sampler, or a list of them to chain. Default: differential-evolution, then least-squares.",
+      "An optimiser or sampler, or a list of them to chain. Default: differential-evolution, then least-squares; if2 for a stochastic process.",
     ),
   restarts: z
     .int()

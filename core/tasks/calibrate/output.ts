@@ -118,6 +118,18 @@ export const calibrationResultSchema: z.ZodType<CalibrationResult> = z.object({
   evaluations: z.number(),
   stages: z.array(stage).describe("One for each method that ran."),
   trace: z.object({ evaluations: numbers, objective: numbers }).describe("The best objective so far."),
+  process: z
+    .literal("stochastic")
+    .optional()
+    .describe(
+      "Set where the fit is of the stochastic process. Its curves are then means of the filtered particles.",
+    ),
+  logLikelihood: z
+    .number()
+    .optional()
+    .describe("Stochastic: at the estimate, with all constants and without any prior."),
+  standardError: z.number().nullable().optional().describe("The Monte Carlo error of logLikelihood."),
+  particles: z.int().optional().describe("Stochastic: how many each filter had."),
   threshold: z.number().optional().describe("ABC: the largest loss that it accepted."),
   logEvidence: z.number().optional().describe("Transitional MCMC: the log of the marginal likelihood."),
   distribution: z

@@ -12,6 +12,10 @@ const INTERVAL_KINDS = {
   abc: "Intervals",
 };
 
+export function writeLogLikelihood(logLikelihood: number, standardError?: number | null): string {
+  return `${logLikelihood.toFixed(2)}${standardError ? ` (Monte Carlo error ${standardError.toFixed(2)})` : ""}`;
+}
+
 function headline(result: CalibrationResult): string {
   const {
     model,
@@ -28,13 +32,15 @@ function headline(result: CalibrationResult): string {
     dates,
   } = result;
   const figures = [`Loss (${loss}) ${formatNumber(objective)}`, `AIC ${aic.toFixed(1)}`];
+  if (result.logLikelihood !== undefined)
+    figures.push(`log-likelihood ${writeLogLikelihood(result.logLikelihood, result.standardError)}`);
   if (acceptance !== undefined) figures.push(`${formatNumber(100 * acceptance)}% accepted`);
   if (logEvidence !== undefined) figures.push(`log evidence ${logEvidence.toFixed(1)}`);
   const methods = stages.map(({ method }) => method).join(", then ") || "nothing fitted";
   const rtOn = (date: string): string => formatNumber(rt?.value[dates.indexOf(date)] ?? 0);
   const hasRt = [dates[0], trainTo].every((date) => typeof rt?.value[dates.indexOf(date)] === "number");
   return [
-    `${model} fitted to ${Object.keys(result.fitted).join(" and ")}, ${trainFrom} to ${trainTo}`,
+    `${result.process ? "Stochastic " : ""}${model} fitted to ${Object.keys(result.fitted).join(" and ")}, ${trainFrom} to ${trainTo}`,
     `${figures.join(", ")} (${methods}; ${formatNumber(evaluations)} evaluations)`,
     ...(hasRt ? [`Rt ${rtOn(dates[0])} on ${dates[0]}, and ${rtOn(trainTo)} on ${trainTo}`] : []),
   ].join("\n");

@@ -4,11 +4,12 @@ import { byImportance } from "../../calibration/fit-notes.ts";
 import { sum } from "../../math/summary.ts";
 import { scenariosSchema } from "../../models/scenarios.ts";
 import { derivedSchema } from "../../parameters/settings.ts";
+import { processSchema } from "../../process/settings.ts";
 import { dayFromIso, isoFromDay } from "../../series/calendar.ts";
 import type { Computation } from "../../steps/computation.ts";
 import { defineTask } from "../engine/contract.ts";
 import { calibrationCharts } from "./charts.ts";
-import { fitFields, projectionFields } from "./fields.ts";
+import { fitFields, projectionFields, spansGapsSchema } from "./fields.ts";
 import { readCalibrationFile } from "./file.ts";
 import { calibrationResultSchema } from "./output.ts";
 import { calibrationCsv, calibrationText } from "./tables.ts";
@@ -19,8 +20,12 @@ const EXAMPLE_LEVELS = [2, 5, 9, 24, 47, 98, 171, 262, 301, 296, 243, 188, 131, 
 /** Each request decodes and checks the data, and lays them on the model, before it can do anything else. */
 const WORK_PER_POINT = 2.5;
 
-/** Charges `work` to every step, but never more than half of it. */
-function withOverhead<Result>(computation: Computation<Result>, work: number): Computation<Result> {
+/** Charges that work to every step, but never more than half of it. */
+export function withDataWork<Result>(
+  computation: Computation<Result>,
+  data: Record<string, unknown[]>,
+): Computation<Result> {
+  const work = WORK_PER_POINT * sum(Object.values(data).map((points) => points.length));
   return {
     ...computation,
     step(state, budget) {
@@ -37,10 +42,8 @@ export const calibrateTask = defineTask({
   input: z.strictObject({
     ...fitFields,
     ...projectionFields,
-    spansGaps: z
-      .array(z.string())
-      .optional()
-      .describe("The series in which a count also covers the missing dates before it."),
+    spansGaps: spansGapsSchema,
+    process: processSchema,
     derived: derivedSchema,
     scenarios: scenariosSchema,
   }),
@@ -60,11 +63,7 @@ export const calibrateTask = defineTask({
     horizon: 7,
   }),
   readFile: (file, options, fields) => readCalibrationFile(file, options, fields, true),
-  plan: (input) =>
-    withOverhead(
-      calibrate(input),
-      WORK_PER_POINT * sum(Object.values(input.data).map((points) => points.length)),
-    ),
+  plan: (input) => withDataWork(calibrate(input), input.data),
   orderNotes: byImportance,
   views: { text: calibrationText, csv: calibrationCsv, charts: calibrationCharts },
 });

@@ -1,9 +1,5 @@
 /** Batches of SEIR(+AHD) beside the same method in scalar C, and the solver's work counts beside its CPU time. */
 
-import { execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { Random } from "../../../core/math/random.ts";
 import { type Model, resolveModel } from "../../../core/models/index.ts";
 import {
@@ -16,7 +12,7 @@ import { encodePlan, runPlan } from "../../../core/solver/kernel.ts";
 import { compileProgram } from "../../../core/solver/program.ts";
 import { solverSettings } from "../../../core/solver/settings.ts";
 import { cpuMilliseconds, printTable } from "../measure.ts";
-import { PEERS_FOLDER, runPeer, succeeds } from "../peer.ts";
+import { compilePeer, runPeer } from "../peer.ts";
 
 const MEMBERS = 2048;
 const DAYS = 60;
@@ -39,19 +35,9 @@ function drawMembers({ parameters, defaultFit }: Model, count: number): number[]
 }
 
 function runC(members: number[][]): { milliseconds: number; last: number[] } | undefined {
-  if (!succeeds("gcc", ["--version"])) return undefined;
-  const folder = mkdtempSync(join(tmpdir(), "epiedge-bench-"));
-  try {
-    const program = join(folder, "seir-ahd");
-    execFileSync("gcc", ["-O3", "-o", program, join(PEERS_FOLDER, "seir-ahd.c"), "-lm"]);
-    return runPeer(
-      program,
-      [],
-      [MEMBERS, DAYS, MID_OUTBREAK, members.map((row) => row.slice(0, RATE_PARAMETERS))],
-    );
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
+  const program = compilePeer("seir-ahd.c", "-O3");
+  const rates = members.map((row) => row.slice(0, RATE_PARAMETERS));
+  return program ? runPeer(program, [], [MEMBERS, DAYS, MID_OUTBREAK, rates]) : undefined;
 }
 
 async function besideC(): Promise<void> {

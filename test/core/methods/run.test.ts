@@ -5,7 +5,7 @@ import { runMethod } from "../../../core/methods/run.ts";
 import { METHOD_NAMES } from "../../../core/methods/settings.ts";
 import { encodeData } from "../../../core/steps/codec.ts";
 import { Budget, complete } from "../../../core/steps/computation.ts";
-import { completeInSteps, problemOf } from "../../support/problems.ts";
+import { completeInSteps, numbersIn, problemOf } from "../../support/problems.ts";
 
 const bounds = [
   [-2, 3],
@@ -86,16 +86,6 @@ test.each([
   expect(() => runMethod(problem, method, restarts)).toThrow(InputError);
   expect(() => runMethod(problem, method, restarts)).toThrow(message);
 });
-
-/** The object and key of every number in a state, but for a long list's later ones. */
-function numbersIn(node) {
-  return Object.entries(node)
-    .slice(0, Array.isArray(node) || ArrayBuffer.isView(node) ? 1 : undefined)
-    .flatMap(([key, value]) => {
-      if (typeof value === "number") return [[node, key]];
-      return typeof value === "object" && value !== null ? numbersIn(value) : [];
-    });
-}
 
 test.each(methods)("$name does a bounded step from a state that was tampered with", (method) => {
   const { loss, residuals, logLikelihood } = problem;
