@@ -69,7 +69,7 @@ function stochasticSettings(input: SimulateInput, simulation: Simulation, scenar
   const most = mostReplicates(simulation);
   const { levels, seed, replicates = Math.min(most, STOCHASTIC_REPLICATES), keepStates = false } = input;
   if (replicates > most) {
-    const message = `replicates: a model with this many states and outputs has room for ${formatNumber(most)}. Ask for fewer, and for more with another seed.`;
+    const message = `replicates: a model with this many states and outputs has room for ${formatNumber(most)}. Ask for that many at most. Another seed gives further runs.`;
     throw new InputError("result-too-large", message, { field: "replicates" });
   }
   // What is kept in doubles whatever the precision counts twice.

@@ -293,6 +293,12 @@ test.each([
   });
 });
 
+test("says how many runs a large model has room for", async () => {
+  const states = Object.fromEntries(Array.from({ length: 100 }, (_, index) => [`X${index}`, 1]));
+  const model = { parameters: {}, states, flows: [] };
+  await expect(simulate({ model, replicates: 10_000 })).rejects.toThrow(/^replicates: .*room for [\d,]+\./);
+});
+
 test("refuses the options of stochastic runs without them", async () => {
   await expect(runTask(simulateTask, { model: "sir", keepStates: true })).rejects.toThrow(
     /keepStates: .*stochastic/,
