@@ -16,7 +16,7 @@ describe.each(TASK_LIST.map((task) => [task.name, task]))("%s", (_name, task) =>
     const outcomes = await expectBoundedSteps(task, singleExtremes(task), 4);
     // Refusing everything would keep the bound too.
     expect(labelsOf(outcomes, /finished/).length).toBeGreaterThan(outcomes.length / 3);
-    expect(labelsOf(outcomes, /step-too-large/)).toEqual([]);
+    expect(labelsOf(outcomes, /step-too-large|unknown-symbol|model-too-large/)).toEqual([]);
   });
 
   test("with several at once, the bound holds too", async () => {

@@ -85,11 +85,35 @@ export function largestModel(
     flows: list(LIMITS.modelFlows - 2, (index) => ({
       from: state(index),
       to: state(index + 1),
-      rate: `p${index % parameters} * d${index}`,
+      rate: `p${index % parameters} * d${index % definitions}`,
     })),
     outputs: byName(LIMITS.modelOutputs - 2, "o", (index) => ({ flow: `d${index}` })),
   });
 }
+
+/** As many groups as a contact matrix can have, nearly apart so that Rt is slow to find, with stages and events. */
+function mostGroups(): Fields {
+  const groups = Math.floor(Math.sqrt(LIMITS.modelParameters - 10));
+  const { parameters, population, transmission } = sirWith({});
+  const contacts = list(groups, (row) => list(groups, (column) => (row === column ? 1 - row / 1e4 : 1e-6)));
+  return {
+    strata: { group: list(groups, (index) => `group ${index}`) },
+    parameters: { ...(parameters as Fields), "C[group][group]": contacts },
+    population,
+    transmission,
+    states: { "S[group]": "N - I0", "I[group]": "I0", "R[group]": 0 },
+    stages: { I: Math.floor(LIMITS.modelStates / groups) - 2 },
+    define: { "infection[group]": "beta * S[group] * sum(j, group, C[group][j] * I[j] / N)" },
+    flows: [
+      { from: "S[group]", to: "I[group]", rate: "infection[group]" },
+      { from: "I[group]", to: "R[group]", rate: "gamma * I[group]" },
+    ],
+    events: list(Math.floor(LIMITS.modelEvents / groups), (index) => ({ at: index + 0.5, from: "S[group]", to: "I[group]", amount: 1 })),
+    outputs: { "cases[group]": { flow: "reporting * infection[group]" }, "infectious[group]": { level: "I[group]" } },
+  };
+}
+
+const THRESHOLD_MODEL = sirWith({ define: { infection: "if(I > 10, 0.1, 1) * beta * S * I / N" } });
 
 /** An exchange so fast that the solver needs some 400 steps a day, just short of giving up. */
 export const STIFF_MODEL = sirWith({
@@ -188,11 +212,20 @@ export const EXTREME_VALUES: Record<string, Record<string, Change>> = {
     "largest, of powers": withModel(() =>
       largestModel(3, (state, weight) => `${state} ^ (1 + 1 / ${weight}) / 999`),
     ),
+    "most groups": withModel(mostGroups),
+    "held at a threshold": withModel(() => THRESHOLD_MODEL),
     stiff: withModel(() => STIFF_MODEL),
     "earliest start": withModel(() => ({ ...sirWith({}), startTime: -LIMITS.modelDays })),
     "latest start": withModel(() => ({ ...sirWith({}), startTime: LIMITS.modelDays })),
   },
   curves: {
+    "longest table": () => ({
+      curves: {
+        beta: { name: "table", scale: 1, points: list(LIMITS.tablePoints, (index) => ({ t: index / 50, value: 0.5 + (index % 3) / 10 })) },
+      },
+      parameters: undefined,
+      fit: ["beta"],
+    }),
     "most coefficients": () => ({
       curves: { beta: { name: "spline", coefficients: LIMITS.curveCoefficients, degree: 5 } },
       parameters: undefined,
