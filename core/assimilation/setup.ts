@@ -3,8 +3,8 @@
 import { InputError } from "../base/errors.ts";
 import { LIMITS } from "../base/limits.ts";
 import { quote } from "../base/names.ts";
+import { settingsOf } from "../models/curve-schema.ts";
 import { compileDerived, type Derived } from "../models/derived.ts";
-import { settingsOf } from "../models/expand.ts";
 import { resolveModel, stateIndex } from "../models/index.ts";
 import type { Model, Output } from "../models/types.ts";
 import { delayWeights } from "../observation/delay.ts";

@@ -21,18 +21,18 @@ export const LIMITS = {
   /** A simulation's or projection's length. */
   modelDays: 20_000,
   /** These count every member of a stratified name, and every stage. */
-  modelStates: 500,
-  modelParameters: 1_500,
-  modelFlows: 2_000,
+  modelStates: 400,
+  modelParameters: 1_200,
+  modelFlows: 1_000,
   modelEvents: 400,
-  modelDefinitions: 1_000,
-  modelOutputs: 300,
+  modelDefinitions: 600,
+  modelOutputs: 200,
   modelStrata: 4,
   stratumMembers: 200,
   /** Names, numbers and operators in a stratified model, once it is written out for every member. */
   expandedTerms: 100_000,
   /** Operations in a compiled model. */
-  modelOperations: 30_000,
+  modelOperations: 20_000,
   /** Points of all a model's table curves. */
   tablePoints: 20_000,
   expressionLength: 2_000,

@@ -97,3 +97,7 @@ export const curvesSchema = z.record(
 export type Curves = z.output<typeof curvesSchema>;
 export type CurveSettings = z.output<typeof curveSettingsSchema>;
 export type CurveOf<Name> = Extract<CurveSettings, { name: Name }>;
+
+export function settingsOf(curve: Curves[string]): CurveSettings {
+  return typeof curve === "string" ? { name: curve } : curve;
+}

@@ -3,7 +3,9 @@
 import { findIrregularities, type Irregularities, withTimedConditions } from "./breakpoints.ts";
 import { indexOfName, modelError } from "./errors.ts";
 import { afterEvents, type ModelEvent } from "./events.ts";
-import { byMember, type Expansion, type Move } from "./expand.ts";
+import type { Expansion } from "./expand.ts";
+import type { Move } from "./expand-flows.ts";
+import { byMember } from "./families.ts";
 import type { Flow } from "./flow-matching.ts";
 import { type Graph, type NodeId, Tier } from "./graph.ts";
 import { type NextGeneration, nextGeneration } from "./next-generation.ts";

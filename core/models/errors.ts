@@ -21,3 +21,12 @@ export function indexOfName(
     `the model has no ${kind} ${quote(name)}. ${suggestName(name, names)}`,
   );
 }
+
+export function checkCount(part: string, count: number, limit: number): void {
+  if (count <= limit) return;
+  throw modelError(
+    "model-too-large",
+    `model.${part}`,
+    `there are ${count}, and the limit is ${limit}. Use fewer.`,
+  );
+}

@@ -3,14 +3,15 @@
 import { LIMITS } from "../base/limits.ts";
 import { quote } from "../base/names.ts";
 import { formatNumber } from "../base/tables.ts";
-import type { CurveSettings, Curves } from "./curve-schema.ts";
+import { type CurveSettings, type Curves, settingsOf } from "./curve-schema.ts";
 import type { ParameterSource } from "./curves.ts";
-import { modelError } from "./errors.ts";
-import { type Family, familiesOf, itemAt, type Member, membersOf, strataOf } from "./families.ts";
+import { checkCount, modelError } from "./errors.ts";
+import { countMoves, type Ends, expandMove, type Move } from "./expand-flows.ts";
+import { byMember, type Family, familiesOf, itemAt, type Member, membersOf, strataOf } from "./families.ts";
 import { checkName } from "./names.ts";
 import { expandedSize, parseExpression } from "./parse.ts";
 import type { Declaration, Expression, Nested, OutputDeclaration, StrataRequest } from "./schema.ts";
-import { type Bindings, joinName, Strata, splitName } from "./strata.ts";
+import { type Bindings, Strata, splitName } from "./strata.ts";
 
 /** An expression, and its place in the input. */
 export interface Term {
@@ -20,13 +21,6 @@ export interface Term {
 
 export interface Named extends Term {
   name: string;
-}
-
-/** A flow or an event, between the states of these names. */
-export interface Move {
-  from?: string;
-  to?: string;
-  field: string;
 }
 
 export interface PlacedCurve {
@@ -47,28 +41,8 @@ export interface Expansion {
     Omit<OutputDeclaration, "level" | "flow"> & { kind: "level" | "flow"; family?: string })[];
 }
 
-type Ends = Omit<Move, "field">;
-
-export function checkCount(part: string, count: number, limit: number): void {
-  if (count <= limit) return;
-  throw modelError(
-    "model-too-large",
-    `model.${part}`,
-    `there are ${count}, and the limit is ${limit}. Use fewer.`,
-  );
-}
-
-export function settingsOf(curve: Curves[string]): CurveSettings {
-  return typeof curve === "string" ? { name: curve } : curve;
-}
-
 /** The curve with members in place of the indices in its expressions. */
-export function bindCurve(
-  strata: Strata,
-  curve: Curves[string],
-  bindings: Bindings,
-  field: string,
-): PlacedCurve {
+function bindCurve(strata: Strata, curve: Curves[string], bindings: Bindings, field: string): PlacedCurve {
   const bind = (value: unknown): unknown => {
     if (Array.isArray(value)) return value.map(bind);
     return typeof value === "string" ? strata.bind(value, bindings, field) : value;
@@ -81,36 +55,6 @@ function strataFor(declared: StrataRequest = {}, requested: StrataRequest = {}):
   const own = new Strata(declared);
   for (const stratum of Object.keys(requested)) own.membersOf(stratum, "strata");
   return Object.keys(requested).length > 0 ? new Strata({ ...declared, ...requested }, "strata") : own;
-}
-
-/** The indices in a move's ends, by name, with their strata. */
-function indicesOf(strata: Strata, { from = "", to = "" }: Ends): Map<string, string> {
-  const indices = [from, to]
-    .flatMap((end) => splitName(end).indices)
-    .flatMap((text) => strata.indexOf(text) ?? []);
-  return new Map(indices.map(({ name, stratum }) => [name, stratum]));
-}
-
-/** One move for each way to bind its indices, less those that run past a stratum's end or lead nowhere. */
-function expandMove(strata: Strata, ends: Ends, field: string): (Move & { bindings: Bindings })[] {
-  const indices = [...indicesOf(strata, ends)];
-  const moves = strata.combinations(indices.map(([, stratum]) => stratum)).flatMap((positions) => {
-    const bindings = new Map(
-      indices.map(([name, stratum], at) => [name, { stratum, position: positions[at] }]),
-    );
-    const [from, to] = (["from", "to"] as const).map((end) => {
-      if (ends[end] === undefined) return undefined;
-      const { family, indices: written } = splitName(ends[end]);
-      const members = written.map((text) => strata.memberAt(text, bindings, field));
-      if (members.includes(null)) return null;
-      strata.checkIndices({ family, indices: members as string[] }, `${field}.${end}`);
-      return joinName(family, members as string[]);
-    });
-    return from === null || to === null || from === to ? [] : { from, to, field, bindings };
-  });
-  if (ends.from === ends.to)
-    throw modelError("bad-flow", field, "it needs a from or a to, and they must differ.");
-  return moves;
 }
 
 function outputFamilies(
@@ -154,7 +98,7 @@ class Expander {
     const define = this.#families("define", declaration.define, LIMITS.modelDefinitions);
     const outputs = declaration.outputs && outputFamilies(strata, declaration.outputs);
     this.#checkMembers("outputs", outputs ?? [], LIMITS.modelOutputs);
-    const copies = (move: Ends): number => strata.size([...indicesOf(strata, move).values()]);
+    const copies = (move: Ends): number => countMoves(strata, move);
     const total = (moves: Ends[]): number => moves.reduce((count, move) => count + copies(move), 0);
     checkCount("flows", total(flows), LIMITS.modelFlows);
     checkCount("events", total(events), LIMITS.modelEvents);
@@ -313,34 +257,6 @@ class Expander {
       ...(family.shape.length > 0 && { family: family.name }),
     };
   }
-}
-
-/** What a section of the input gives each member that it names. An entry for fewer members wins over one for more. */
-export function byMember<Value, Item>(
-  strata: Strata,
-  section: Record<string, Value>,
-  field: string,
-  read: (value: Value, member: Omit<Member<Value>, "value">) => Item,
-): Map<string, Item> {
-  const entries = Object.entries(section).map(([key, value]) => {
-    const place = `${field}.${key}`;
-    const { family, indices } = splitName(key);
-    const over = (strata.shapes.get(family) ?? []).filter(
-      (_, at) => indices.length === 0 || strata.indexOf(indices[at] ?? ""),
-    );
-    const members = strata.select(key, place) ?? [{ name: key, bindings: new Map(), open: [] }];
-    return { value, place, over, members };
-  });
-  return new Map(
-    entries
-      .sort((first, second) => second.members.length - first.members.length)
-      .flatMap(({ value, place, over, members }) =>
-        members.map(
-          ({ name, bindings, open }) =>
-            [name, read(value, { name, bindings, over, positions: open, field: place })] as const,
-        ),
-      ),
-  );
 }
 
 export function expandCurves(strata: Strata, curves: Curves, field: string): Expansion["curves"] {

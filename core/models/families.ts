@@ -145,3 +145,31 @@ export function itemAt<Item>(
   }
   return item as Item;
 }
+
+/** What a section of the input gives each member that it names. An entry for fewer members wins over one for more. */
+export function byMember<Value, Item>(
+  strata: Strata,
+  section: Record<string, Value>,
+  field: string,
+  read: (value: Value, member: Omit<Member<Value>, "value">) => Item,
+): Map<string, Item> {
+  const entries = Object.entries(section).map(([key, value]) => {
+    const place = `${field}.${key}`;
+    const { family, indices } = splitName(key);
+    const over = (strata.shapes.get(family) ?? []).filter(
+      (_, at) => indices.length === 0 || strata.indexOf(indices[at] ?? ""),
+    );
+    const members = strata.select(key, place) ?? [{ name: key, bindings: new Map(), open: [] }];
+    return { value, place, over, members };
+  });
+  return new Map(
+    entries
+      .sort((first, second) => second.members.length - first.members.length)
+      .flatMap(({ value, place, over, members }) =>
+        members.map(
+          ({ name, bindings, open }) =>
+            [name, read(value, { name, bindings, over, positions: open, field: place })] as const,
+        ),
+      ),
+  );
+}

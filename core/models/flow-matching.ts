@@ -3,7 +3,7 @@
  * the rate `sigma * E`. The two differ once a state has stages, or people move by chance.
  */
 
-import { type Graph, type NodeId, Tier } from "./graph.ts";
+import { DEEPEST_RECURSION, type Graph, type NodeId, Tier } from "./graph.ts";
 
 export interface Flow {
   /** The indices of the states that it leaves and enters. */
@@ -37,7 +37,7 @@ interface Candidate extends Product {
 const ONE: Product = { scale: 1, powers: new Map() };
 const ROUNDING = 1e-12;
 /** Sums within products multiply out to very many terms. More than this are taken to match nothing. */
-const MOST_TERMS = 4000;
+const MOST_TERMS = DEEPEST_RECURSION;
 
 function combine(first: Product, second: Product, power: 1 | -1): Product {
   const powers = new Map(first.powers);
@@ -175,8 +175,8 @@ export class FlowMatcher {
   #factorise(id: NodeId): Product {
     let product = this.#products.get(id);
     if (product) return product;
-    const { kind, operands, value } = this.#graph.nodes[id];
-    if (kind === "multiply" || kind === "divide")
+    const { kind, operands, value, depth } = this.#graph.nodes[id];
+    if ((kind === "multiply" || kind === "divide") && depth <= DEEPEST_RECURSION)
       product = combine(
         this.#factorise(operands[0]),
         this.#factorise(operands[1]),

@@ -53,7 +53,12 @@ export interface GraphNode {
   /** A literal's value, or the index of a parameter or state. */
   value: number;
   tier: number;
+  /** The longest chain of operations below it. */
+  depth: number;
 }
+
+/** What recurses over a graph treats a deeper node as a whole, so that no model can overflow the stack. */
+export const DEEPEST_RECURSION = 1000;
 
 export class Graph {
   readonly nodes: GraphNode[];
@@ -69,7 +74,7 @@ export class Graph {
   }
 
   leaf(kind: Leaf, value = 0): NodeId {
-    return this.#intern(`${kind} ${value}`, { kind, operands: [], value, tier: LEAF_TIERS[kind] });
+    return this.#intern(`${kind} ${value}`, { kind, operands: [], value, tier: LEAF_TIERS[kind], depth: 0 });
   }
 
   literal(value: number): NodeId {
@@ -98,7 +103,8 @@ export class Graph {
     if (second === 1 && (kind === "multiply" || kind === "divide")) return operands[0];
     if ((first === 0 && kind === "add") || (first === 1 && kind === "multiply")) return operands[1];
     const tier = Math.max(...operands.map((id) => this.nodes[id].tier));
-    return this.#intern(`${kind} ${operands}`, { kind, operands, value: 0, tier });
+    const depth = 1 + Math.max(...operands.map((id) => this.nodes[id].depth));
+    return this.#intern(`${kind} ${operands}`, { kind, operands, value: 0, tier, depth });
   }
 
   sum(terms: readonly NodeId[]): NodeId {

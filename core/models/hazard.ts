@@ -1,14 +1,15 @@
 /** A flow's rate for each person in the state that it leaves. */
 
-import { type Graph, type NodeId, Tier } from "./graph.ts";
+import { DEEPEST_RECURSION, type Graph, type NodeId, Tier } from "./graph.ts";
 
 /** The expression without its factor `state`, if it has one. */
 function without(graph: Graph, root: NodeId, state: NodeId): NodeId | undefined {
   const found = new Map<NodeId, NodeId | undefined>([[state, graph.literal(1)]]);
 
   function divide(id: NodeId): NodeId | undefined {
-    const { kind, operands, tier } = graph.nodes[id];
+    const { kind, operands, tier, depth } = graph.nodes[id];
     if (tier < Tier.state) return graph.literalValue(id) === 0 ? id : undefined;
+    if (depth > DEEPEST_RECURSION) return undefined;
     if (kind === "multiply" || kind === "divide") {
       const side = operands.findIndex(
         (each, at) => (at === 0 || kind === "multiply") && visit(each) !== undefined,

@@ -4,9 +4,10 @@ import { LIMITS } from "../base/limits.ts";
 import { quote } from "../base/names.ts";
 import { sum } from "../math/summary.ts";
 import type { CurveSettings, Curves } from "./curve-schema.ts";
+import { settingsOf } from "./curve-schema.ts";
 import { Curve, type ParameterSource } from "./curves.ts";
-import { indexOfName, modelError } from "./errors.ts";
-import { checkCount, type Expansion, expandCurves, settingsOf } from "./expand.ts";
+import { checkCount, indexOfName, modelError } from "./errors.ts";
+import { type Expansion, expandCurves } from "./expand.ts";
 import { plainName } from "./strata.ts";
 import type { ModelContext } from "./types.ts";
 

@@ -5,8 +5,7 @@ import { sum } from "../math/summary.ts";
 import { BUILT_IN_MODELS } from "./built-in/index.ts";
 import { RecentCache } from "./cache.ts";
 import { indexOfName, modelError } from "./errors.ts";
-import { byMember } from "./expand.ts";
-import { itemAt } from "./families.ts";
+import { byMember, itemAt } from "./families.ts";
 import type { Declaration, ModelRequest } from "./schema.ts";
 import { splitName } from "./strata.ts";
 import { buildStructure, type Structure } from "./structure.ts";
@@ -120,11 +119,17 @@ export function resolveModel(request: ModelRequest, context: ModelContext = {}):
     const fault = `the model's own values of ${listNames([...new Set(unset)])} are for other members. Give them in parameters.`;
     throw modelError("missing-values", "strata", fault);
   }
-  const { graph } = structure.shared.equations.scope;
-  const parameters = structure.sources.map(({ name, meaning, unit, scale = "linear" }, index): Parameter => {
-    const bounds = structure.bounds[index]?.map((bound) => graph.constantValue(bound, values));
-    return { name, value: values[index], meaning, unit, bounds: bounds as Parameter["bounds"], scale };
-  });
+  const bounds = structure.bounds(values);
+  const parameters = structure.sources.map(
+    ({ name, meaning, unit, scale = "linear" }, index): Parameter => ({
+      name,
+      value: values[index],
+      meaning,
+      unit,
+      bounds: bounds[index],
+      scale,
+    }),
+  );
   return { ...structure.shared, parameters, values, given };
 }
 

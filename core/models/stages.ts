@@ -5,8 +5,9 @@
 
 import { LIMITS } from "../base/limits.ts";
 import { quote } from "../base/names.ts";
-import { indexOfName, modelError } from "./errors.ts";
-import { byMember, checkCount, type Expansion } from "./expand.ts";
+import { checkCount, indexOfName, modelError } from "./errors.ts";
+import type { Expansion } from "./expand.ts";
+import { byMember } from "./families.ts";
 import { type Flow, FlowMatcher, type WeightedFlow, withFollowers } from "./flow-matching.ts";
 import type { Graph, NodeId } from "./graph.ts";
 import { perCapita } from "./hazard.ts";

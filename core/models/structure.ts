@@ -2,52 +2,24 @@
 
 import { LIMITS } from "../base/limits.ts";
 import type { ParameterSource } from "./curves.ts";
+import { influencingParameters } from "./dependence.ts";
 import { type Equations, lowerEquations } from "./equations.ts";
-import { indexOfName, modelError } from "./errors.ts";
-import { checkCount, expandDeclaration } from "./expand.ts";
-import { type NodeId, Tier } from "./graph.ts";
+import { checkCount, indexOfName, modelError } from "./errors.ts";
+import { expandDeclaration } from "./expand.ts";
+import { Tier } from "./graph.ts";
 import { listParameters, type ParameterList } from "./parameters.ts";
 import type { Declaration, ModelRequest } from "./schema.ts";
 import { layStages } from "./stages.ts";
 import type { Strata } from "./strata.ts";
-import type { Model, ModelContext, Output } from "./types.ts";
+import type { Model, ModelContext, Output, Parameter } from "./types.ts";
 
 export interface Structure {
   shared: Omit<Model, "parameters" | "values" | "given">;
   sources: ParameterSource[];
   /** The names that a request can give values to. */
   settable: Set<string>;
-  /** By parameter, where it has them. */
-  bounds: (NodeId[] | undefined)[];
-}
-
-/** For any node, the parameters that can affect it, directly or through the states. */
-function influencesIn({
-  scope: { graph },
-  rates,
-  initial,
-  startTime,
-  events,
-}: Equations): (node: NodeId) => number[] {
-  const drivers = rates.map((rate, state) => [rate, initial[state]]);
-  for (const { time, amount, from, to } of events) {
-    const held = from?.states.map((state) => graph.leaf("state", state)) ?? [];
-    for (const state of [...(from?.states ?? []), ...(to?.states ?? [])])
-      drivers[state].push(time, amount, ...held);
-  }
-  return (node) => {
-    const seen = new Uint8Array(graph.nodes.length);
-    const queue = [node, startTime];
-    const found: NodeId[] = [];
-    for (const id of queue) {
-      if (seen[id]) continue;
-      seen[id] = 1;
-      const { kind, operands, value } = graph.nodes[id];
-      if (kind === "parameter") found.push(id);
-      for (const next of kind === "state" ? drivers[value] : operands) queue.push(next);
-    }
-    return found.sort((first, second) => first - second).map((id) => graph.nodes[id].value);
-  };
+  /** Each parameter's bounds, where it has them, at the given values. */
+  bounds(values: Float64Array): Parameter["bounds"][];
 }
 
 function idleParameters(
@@ -68,12 +40,32 @@ function idleParameters(
 
 function describeOutputs(equations: Equations, states: string[], parameters: string[]): Output[] {
   const levels = states.map((_, index) => equations.scope.graph.leaf("state", index));
-  const influences = influencesIn(equations);
-  return equations.outputs.map(({ node, ...output }) => ({
+  const influences = influencingParameters(
+    equations,
+    equations.outputs.map(({ node }) => node),
+  );
+  return equations.outputs.map(({ node, ...output }, at) => ({
     ...output,
     state: states[(output.kind === "level" ? levels : equations.rates).indexOf(node)],
-    parameters: influences(node).map((index) => parameters[index]),
+    parameters: influences[at].map((index) => parameters[index]),
   }));
+}
+
+function lowerBounds({ scope, startTime }: Equations, sources: ParameterSource[]): Structure["bounds"] {
+  const { graph } = scope;
+  const nodes = sources.flatMap(({ name, bounds = [] }) => {
+    const field = `model.parameters.${name}.bounds`;
+    const own = bounds.map((bound) => scope.lowerWithin(Tier.time, bound, field));
+    const [low = -Infinity, high = Infinity] = own.map((node) => graph.literalValue(node));
+    if (!(low <= high)) throw modelError("bad-bounds", field, "give the lowest value and then the highest.");
+    return own;
+  });
+  const evaluate = graph.evaluator(graph.at(startTime, nodes));
+  return (values) => {
+    const ends = evaluate(values);
+    let next = 0;
+    return sources.map(({ bounds }) => bounds && [ends[next++], ends[next++]]);
+  };
 }
 
 function groupsOf(strata: Strata, curves: Model["curves"]): Model["groups"] {
@@ -125,7 +117,6 @@ export function buildStructure(
   }
   const population = declaration.population ?? "N";
   const sizes = membersOf(population, "model.population");
-  const { graph } = equations.scope;
   const openSplines = [...list.curves]
     .filter(([, curve]) => curve.assumedEnd !== undefined)
     .map(([name]) => name);
@@ -138,14 +129,7 @@ export function buildStructure(
       ...expansion.parameters.map(({ name }) => name),
       ...list.sources.flatMap(({ follows = [] }) => follows),
     ]),
-    bounds: list.sources.map(({ name, bounds }) => {
-      const field = `model.parameters.${name}.bounds`;
-      const nodes = bounds?.map((bound) => equations.scope.lowerWithin(Tier.time, bound, field));
-      const [low = -Infinity, high = Infinity] = nodes?.map((node) => graph.literalValue(node)) ?? [];
-      if (!(low <= high))
-        throw modelError("bad-bounds", field, "give the lowest value and then the highest.");
-      return nodes && graph.at(equations.startTime, nodes);
-    }),
+    bounds: lowerBounds(equations, list.sources),
     shared: {
       name: declaration.name ?? "declared",
       declaration,

@@ -3,6 +3,7 @@
  * when another state drives it, as I drives beta · S · I. The infected are on the way from such a flow to its drivers.
  */
 
+import { bit, listBits, reachable } from "./dependence.ts";
 import { type Flow, withFollowers } from "./flow-matching.ts";
 import { type Graph, type NodeId, Tier } from "./graph.ts";
 import type { StateSum } from "./types.ts";
@@ -23,8 +24,6 @@ interface Influence {
 }
 
 const NONE: Influence = { raises: 0n, lowers: 0n, carries: 0n };
-
-const bit = (state: number): bigint => 1n << BigInt(state);
 
 /** Parameters are taken to be positive. A denominator, such as the population, drives nothing. */
 function influences(graph: Graph, roots: NodeId[]): Map<NodeId, Influence> {
@@ -81,16 +80,6 @@ function drivenFlows(graph: Graph, flows: Flow[], compartments: StateSum[]): Dri
   });
 }
 
-/** The states that can be reached from `start`, given the set to which each state leads. */
-function reachable(start: bigint, next: bigint[]): bigint {
-  let reached = start;
-  for (let before = 0n; reached !== before; ) {
-    before = reached;
-    for (const [state, targets] of next.entries()) if (targets && reached & bit(state)) reached |= targets;
-  }
-  return reached;
-}
-
 /** Undefined where no infection is found, or where some of the infected never leave. */
 export function findTransmission(
   graph: Graph,
@@ -125,7 +114,7 @@ export function findTransmission(
   for (const inflow of inflows) inflow.drivers &= ~susceptible;
   const births = inflows.filter(({ to, drivers }) => drivers && reachable(setOf([to]), forward) & drivers);
   for (const { to, drivers } of inflows.filter((inflow) => !births.includes(inflow)))
-    for (const state of states) if (has(drivers, state)) link(state, to as number);
+    for (const state of listBits(drivers)) link(state, to as number);
 
   const candidates = [...contacts, ...births];
   const entries = setOf(candidates.map(({ to }) => to));
@@ -135,9 +124,9 @@ export function findTransmission(
   const infected =
     fromEntries & reachable(driversOf(candidates.filter(({ to }) => has(toAnyDriver, to))), backward);
   const isInfection = (flow: DrivenFlow): boolean =>
-    candidates.includes(flow) && has(infected, flow.to) && !has(infected, flow.from);
+    has(infected, flow.to) && !has(infected, flow.from) && candidates.includes(flow);
   const infections = flows.flatMap((flow, index) => (isInfection(flow) ? index : []));
   const exits = setOf(flows.filter(({ to }) => !has(infected, to)).map(({ from }) => from)) & infected;
   if (infections.length === 0 || (infected & ~reachable(exits, backward)) !== 0n) return undefined;
-  return { infected: states.filter((state) => has(infected, state)), infections };
+  return { infected: listBits(infected), infections };
 }

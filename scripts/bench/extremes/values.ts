@@ -108,8 +108,16 @@ function mostGroups(): Fields {
       { from: "S[group]", to: "I[group]", rate: "infection[group]" },
       { from: "I[group]", to: "R[group]", rate: "gamma * I[group]" },
     ],
-    events: list(Math.floor(LIMITS.modelEvents / groups), (index) => ({ at: index + 0.5, from: "S[group]", to: "I[group]", amount: 1 })),
-    outputs: { "cases[group]": { flow: "reporting * infection[group]" }, "infectious[group]": { level: "I[group]" } },
+    events: list(Math.floor(LIMITS.modelEvents / groups), (index) => ({
+      at: index + 0.5,
+      from: "S[group]",
+      to: "I[group]",
+      amount: 1,
+    })),
+    outputs: {
+      "cases[group]": { flow: "reporting * infection[group]" },
+      "infectious[group]": { level: "I[group]" },
+    },
   };
 }
 
@@ -221,7 +229,11 @@ export const EXTREME_VALUES: Record<string, Record<string, Change>> = {
   curves: {
     "longest table": () => ({
       curves: {
-        beta: { name: "table", scale: 1, points: list(LIMITS.tablePoints, (index) => ({ t: index / 50, value: 0.5 + (index % 3) / 10 })) },
+        beta: {
+          name: "table",
+          scale: 1,
+          points: list(LIMITS.tablePoints, (index) => ({ t: index / 50, value: 0.5 + (index % 3) / 10 })),
+        },
       },
       parameters: undefined,
       fit: ["beta"],

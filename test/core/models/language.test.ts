@@ -103,7 +103,11 @@ describe("a mistake is named", () => {
     [{ fit: ["bta"] }, /model.fit.*"beta"/],
     [{ parameters: { ...DECLARED_SIR.parameters, x: { value: 1, bounds: [2, 1] } } }, /bad-bounds/],
     [
-      { states: Object.fromEntries(Array.from({ length: 501 }, (_, index) => [`S${index}`, 0])) },
+      {
+        states: Object.fromEntries(
+          Array.from({ length: LIMITS.modelStates + 1 }, (_, index) => [`S${index}`, 0]),
+        ),
+      },
       /model-too-large/,
     ],
   ])("%j", (change, expected) => {
