@@ -53,7 +53,7 @@ function toResult(
 export function extractCases(layout: Layout, selection: Selection): SeriesResult {
   refuseNamesakes(layout.fields, selection);
   const quantity = { name: layout.axis.source?.name, words: "", cumulative: false, peers: () => [] };
-  return toResult(layout, selection, countCases(layout, selection.rows), quantity, []);
+  return toResult(layout, selection, countCases(layout, selection.rows, selection.among), quantity, []);
 }
 
 /** `chosen` says how the column was chosen. */

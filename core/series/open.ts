@@ -109,9 +109,19 @@ function columnOfPlace(layout: Layout, location: string, column?: string): Field
   return own ?? findColumn(layout, `${location} ${column}`) ?? findColumn(layout, `${column} ${location}`);
 }
 
-export function openLayout(layout: Layout): SeriesFile {
-  const { options, table, isLineList } = layout;
-  const { location } = options;
+interface ChosenRows {
+  filtered: Selection;
+  /** Of those, the dated rows of the place. */
+  dated: Selection;
+  /** Whether the place has columns, rather than rows. */
+  inHeadings: boolean;
+}
+
+/** `cumulative` overrules the option, for series that must all be read alike. */
+export type Reading = ColumnReading & { cumulative?: boolean };
+
+export function chooseRows(layout: Layout): ChosenRows {
+  const { location } = layout.options;
   const filtered = filterRows(layout);
   const placed = location === undefined ? undefined : selectPlace(layout, filtered, location);
   const inHeadings = location !== undefined && !placed;
@@ -122,7 +132,12 @@ export function openLayout(layout: Layout): SeriesFile {
   ) {
     throw unknownLocation(layout, filtered, location);
   }
-  const dated = keepDated(layout, placed ?? filtered);
+  return { filtered, dated: keepDated(layout, placed ?? filtered), inHeadings };
+}
+
+export function openLayout(layout: Layout, { filtered, dated, inHeadings } = chooseRows(layout)): SeriesFile {
+  const { options, table, isLineList } = layout;
+  const { location = "" } = options;
   const settle = (selection: Selection): Selection =>
     selection.place ? selection : requireOnePlace(layout, selection);
   const across = table.across && countsAcross(layout, table.across.cells);
@@ -146,7 +161,8 @@ export function openLayout(layout: Layout): SeriesFile {
       };
     }
     const [source] = column === undefined ? [] : findNamed(layout.sources, column, ({ name }) => name);
-    if (source) return openLayout(layOut(table, { ...options, column: source.name }, layout.grid)).read();
+    if (source && !dated.among)
+      return openLayout(layOut(table, { ...options, column: source.name }, layout.grid)).read();
     if (isLineList && column === undefined) return extractCases(layout, settle(dated));
     // The place is asked for before the column, unless the rows may be cases, which need none.
     if (column === undefined && !mayListCases(layout.fields, layout.counts, layout.axis)) settle(dated);

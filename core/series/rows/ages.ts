@@ -8,14 +8,17 @@ const NAMED_AGES: [RegExp, [number, number]][] = [
 ];
 
 /** The years that a label such as `5-14`, `65+` or `<1` covers. */
-function ageRange(label: string): [number, number] | undefined {
+export function ageRange(label: string): [number, number] | undefined {
   const text = fold(label);
   const [first, second] = text.match(/\d+/g)?.map(Number) ?? [];
   if (first === undefined) return NAMED_AGES.find(([pattern]) => pattern.test(text))?.[1];
   if (/mo|week|day/.test(text.replace("more", ""))) return undefined;
   if (second !== undefined) return [first, second];
-  if (/[<≤]|under|unter|\blt|moins|menor/.test(text)) return [0, first - 1];
-  return /[+>≥]|over|plus|older|\bge\d|more|mais/.test(text) ? [first, Infinity] : [first, first];
+  if (/≤|<=|up to|(and|or) (under|younger|less)/.test(text)) return [0, first];
+  if (/<|less|younger|under|unter|\blt|moins|menor/.test(text)) return [0, first - 1];
+  return /[+>≥]|over|above|plus|older|and up|\bge\d|more|mais/.test(text)
+    ? [first, Infinity]
+    : [first, first];
 }
 
 /** Two age groups, present on the same date, of which one covers years of the other. */

@@ -18,6 +18,8 @@ import { applyFilters, type Filtered, parseFilters } from "./filters.ts";
 export interface Selection extends Filtered {
   /** The column that named the place, and the name as the file spells it. */
   place?: { field: Field; name: string };
+  /** Of one group's rows: those of all the groups, whose dates a line list's zeros span. */
+  among?: number[];
   notes: Note[];
 }
 

@@ -174,7 +174,11 @@ export function distinctDays(axis: TimeAxis): number[] {
 }
 
 /** In a line list, a date without a row had no cases, up to the last date in the whole file. */
-export function countCases({ axis, grid, options, reporting }: Layout, rows: readonly number[]): Summed {
+export function countCases(
+  { axis, grid, options, reporting }: Layout,
+  rows: readonly number[],
+  among = rows,
+): Summed {
   const tally = (cases: readonly number[]): DatedValues => {
     const counted: DatedValues = new Map();
     for (const row of cases) counted.set(axis.days[row], (counted.get(axis.days[row]) ?? 0) + 1);
@@ -183,11 +187,12 @@ export function countCases({ axis, grid, options, reporting }: Layout, rows: rea
   const values = tally(rows);
   const fileDays = distinctDays(axis);
   const last = reporting ? reporting.last - reporting.leastDelay : spanOf(fileDays)[1];
-  const [firstOfPlace] = spanOf(values.keys());
+  const ofPlace = among === rows ? values : tally(among);
+  const [firstOfPlace] = spanOf(ofPlace.keys());
   const weekdays = new Set(fileDays.map(weekdayOf));
   const step = grid?.step ?? options.step;
   const weekly =
-    axis.weekly || (weekdays.size === 1 && (step ? step === "week" : values.size >= DATES_TO_SHOW_WEEKS));
+    axis.weekly || (weekdays.size === 1 && (step ? step === "week" : ofPlace.size >= DATES_TO_SHOW_WEEKS));
   const [from, to] = windowOf(options);
   const strays = strayDates(fileDays.filter((day) => day >= from && day <= to));
   const spacing = weekly ? DAYS_PER_WEEK : 1;

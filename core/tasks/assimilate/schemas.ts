@@ -6,6 +6,7 @@ import { modelFields } from "../../models/schema.ts";
 import { observationSchema } from "../../observation/settings.ts";
 import { derivedSchema, trackedFitSchema } from "../../parameters/settings.ts";
 import { fitFields } from "../calibrate/fields.ts";
+import { memberFields } from "../calibrate/model-file.ts";
 import { dateSchema, levelsSchema, notesSchema, seedSchema, stepSchema } from "../schemas.ts";
 
 const FEWEST_PARTICLES = 50;
@@ -27,6 +28,7 @@ export const assimilateInput = z.strictObject({
   ...modelFields,
   data,
   columns,
+  ...memberFields,
   step,
   start,
   fit: trackedFitSchema

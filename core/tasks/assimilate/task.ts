@@ -11,7 +11,13 @@ import { assimilateViews } from "./views.ts";
 
 const EXAMPLE_WEEKS = [38, 71, 102, 196, 305, 468, 590, 655];
 /** What may be posted with a checkpoint. */
-const CHANGEABLE = ["data", "columns", "step", "horizon", "levels"];
+const CHANGEABLE = ["data", "columns", "strataColumns", "strataLabels", "step", "horizon", "levels"];
+
+function differsInPointsAlone(next: unknown, earlier: unknown): boolean {
+  const outline = (value: unknown): string =>
+    JSON.stringify(value, (_, each) => (each?.name === "table" ? { ...each, points: undefined } : each));
+  return outline(next) === outline(earlier) && JSON.stringify(next) !== JSON.stringify(earlier);
+}
 
 export const assimilateTask = defineTask({
   name: "assimilate",
@@ -33,7 +39,10 @@ export const assimilateTask = defineTask({
   readFile: readCalibrationFile,
   plan: assimilate,
   extend(input, state, fields) {
-    const fixed = Object.keys(fields).find((name) => !CHANGEABLE.includes(name));
+    const tables = (["model", "curves"] as const).filter(
+      (name) => name in fields && differsInPointsAlone(fields[name], input[name]),
+    );
+    const fixed = Object.keys(fields).find((name) => ![...CHANGEABLE, ...tables].includes(name));
     if (fixed !== undefined) {
       const message = `${quote(fixed)} cannot be changed once a filter has started. Post the checkpoint with new data, horizon or levels only, or start again.`;
       throw new InputError("invalid-input", message, { field: fixed });
@@ -44,7 +53,11 @@ export const assimilateTask = defineTask({
     const named = Array.isArray(data) && names.length === 1 ? { [names[0]]: data } : data;
     const next = validate(assimilateInput, { ...input, ...fields, data: named }) as typeof input;
     const extended = extendAssimilation(input, state, next, next.data);
-    return { input: { ...extended.input }, state: extended.state };
+    // New points of a table may change what the filter has already been through.
+    return {
+      input: { ...extended.input },
+      state: tables.length > 0 ? assimilate(extended.input).start() : extended.state,
+    };
   },
   views: assimilateViews,
 });

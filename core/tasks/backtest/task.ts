@@ -1,12 +1,14 @@
 import { InputError } from "../../base/errors.ts";
 import { quote } from "../../base/names.ts";
+import { warning } from "../../base/notes.ts";
 import { backtest } from "../../evaluation/backtest/backtest.ts";
 import { withDataSets } from "../../evaluation/data-sets.ts";
 import { exampleSeries } from "../../forecast/example.ts";
 import type { ForecasterName } from "../../predictive/forecaster.ts";
 import { risingLevels } from "../../predictive/scores.ts";
+import { readLayout } from "../../series/layout/layout.ts";
 import type { DataFile, SeriesOptions } from "../../series/types.ts";
-import { contributionOf, readOutputs } from "../calibrate/file.ts";
+import { contributionOf, outputsIn } from "../calibrate/file.ts";
 import { defineTask, type Fields, type FileContribution } from "../engine/contract.ts";
 import { revisedFieldsOf } from "../series/fields.ts";
 import { readForTask } from "../series/file.ts";
@@ -48,14 +50,18 @@ async function readForModel(
   options: SeriesOptions,
   fields: Fields,
 ): Promise<FileContribution> {
-  const read = await readOutputs(file, options, fields);
+  const read = outputsIn(await readLayout(file, options), fields);
   const byOutput = (field: "points" | "reports") =>
-    Object.fromEntries(read.map((each) => [each.name, each[field]]));
-  const isRevised = read.every(({ reports }) => reports);
-  return contributionOf(
+    Object.fromEntries(read.series.map((each) => [each.name, each[field]]));
+  const isRevised = read.series.every(({ reports }) => reports);
+  const { fields: filled, notes } = contributionOf(
     read,
     isRevised ? { data: undefined, reports: byOutput("reports") } : { data: byOutput("points") },
   );
+  const message =
+    "Every forecast used the file's table curves in full, with values from after its origin. Real forecasts would lack those, so the scores flatter the model.";
+  const hasTables = Object.keys(read.tables.fields).length > 0;
+  return { fields: filled, notes: [...notes, ...(hasTables ? [warning("table-known-ahead", message)] : [])] };
 }
 
 async function readFile(file: DataFile, options: SeriesOptions, fields: Fields): Promise<FileContribution> {

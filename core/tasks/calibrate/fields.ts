@@ -10,9 +10,9 @@ import { observationSchema } from "../../observation/settings.ts";
 import { fitSchema } from "../../parameters/settings.ts";
 import { solverSchema } from "../../solver/settings.ts";
 import { dateSchema, levelsSchema, pointsSchema, seedSchema, stepSchema } from "../schemas.ts";
+import { mappingSchema, memberFields } from "./model-file.ts";
 
-export const columnsSchema = z
-  .union([z.string(), z.array(z.string()), z.record(z.string(), z.string())])
+export const columnsSchema = mappingSchema
   .optional()
   .describe(
     "The file's column for each output, as output=column. May be repeated. Default: matched by name.",
@@ -28,6 +28,7 @@ export const observationFields = {
     .record(z.string(), pointsSchema)
     .describe("Observations by output: new counts per step for a flow, and values for a level."),
   columns: columnsSchema,
+  ...memberFields,
   step: stepSchema.optional().describe("Whether the data are daily or weekly. By default the dates tell."),
   start: dateSchema.optional().describe("The date of t = 0. Default: where the fitted data begin."),
   trainFrom: dateSchema.optional().describe("The first date to fit."),

@@ -3,9 +3,8 @@ import { compare } from "../../evaluation/compare/compare.ts";
 import { withDataSets } from "../../evaluation/data-sets.ts";
 import { risingLevels } from "../../predictive/scores.ts";
 import { checkSettings, subjectOf } from "../backtest/subject.ts";
-import { readCalibrationFile } from "../calibrate/file.ts";
 import { defineTask } from "../engine/contract.ts";
-import { validate } from "../engine/validate.ts";
+import { readComparisonFile } from "./file.ts";
 import { compareInputSchema, compareOutputSchema } from "./schemas.ts";
 import { compareViews } from "./views.ts";
 
@@ -23,12 +22,7 @@ export const compareTask = defineTask({
     holdBack: 7,
     synthetic: { model: "seir", population: 100_000, days: 42, noise: "poisson" as const, replicates: 2 },
   }),
-  /** The first model's outputs say which columns are read. */
-  readFile(file, options, fields) {
-    const candidates = modelsOf(validate(compareInputSchema, fields));
-    const model = candidates.find(({ settings }) => settings.model)?.settings.model;
-    return readCalibrationFile(file, options, { ...fields, model });
-  },
+  readFile: readComparisonFile,
   plan(input) {
     const candidates = modelsOf(input).map(({ settings }) => settings);
     checkSettings(

@@ -48,6 +48,8 @@ export interface Task<Schema extends z.ZodObject = z.ZodObject, Result extends T
   example(): z.input<Schema>;
   /** Present when the task takes a data file. `fields` holds the caller's other options. */
   readFile?(file: DataFile, options: SeriesOptions, fields: Fields): Promise<FileContribution>;
+  /** Set when a file only adds to the input, so that a JSON object is always taken for the input. */
+  isFileOptional?: boolean;
   /** Checks what the schema cannot and builds the computation. It runs on every resume, so it is cheap. */
   plan(input: z.output<Schema>): Computation<Result>;
   /**

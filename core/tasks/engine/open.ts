@@ -22,12 +22,16 @@ export function isFields(value: unknown): value is Fields {
 /** Enough bytes to pass a byte-order mark and leading blank lines. */
 const OPENING_BYTES = 256;
 
+function needsData({ readFile, isFileOptional }: Task): boolean {
+  return readFile !== undefined && !isFileOptional;
+}
+
 /** A JSON object is a task's input, rather than a data file, when it has a field that only an input has. */
 function isTaskInput(task: Task, json: Fields): boolean {
   const holdsPoints = (value: unknown): boolean =>
     Array.isArray(value) &&
     (value.length === 0 || (isFields(value[0]) && "date" in value[0] && "value" in value[0]));
-  if (!task.readFile || "checkpoint" in json || holdsPoints(json.series)) return true;
+  if (!needsData(task) || "checkpoint" in json || holdsPoints(json.series)) return true;
   if (Object.hasOwn(task.input.shape, "reports") && holdsPoints(json.reports)) return true;
   const keys = Object.keys(json);
   const isOwn = (key: string): boolean =>
@@ -46,13 +50,14 @@ function isTaskInput(task: Task, json: Fields): boolean {
  */
 export function interpretBody(task: Task, body: Uint8Array, options: Fields = {}): TaskRequest {
   if (body.length === 0) {
-    if (!task.readFile || "checkpoint" in options) return { fields: options };
+    if (!needsData(task) || "checkpoint" in options) return { fields: options };
     throw new InputError("empty-file", "The input is empty. Send a data file, or the task's input as JSON.");
   }
   const decoder = new TextDecoder();
   let json: unknown;
   let fault = "it does not start with {";
-  if (decoder.decode(body.subarray(0, OPENING_BYTES)).trimStart().startsWith("{")) {
+  const isLikeJson = decoder.decode(body.subarray(0, OPENING_BYTES)).trimStart().startsWith("{");
+  if (isLikeJson) {
     try {
       json = JSON.parse(decoder.decode(body));
     } catch {
@@ -66,7 +71,8 @@ export function interpretBody(task: Task, body: Uint8Array, options: Fields = {}
     throw new InputError("invalid-input", message, { field: "task" });
   }
   if (isFields(json) && isTaskInput(task, json)) return { fields: { ...json, ...options } };
-  if (task.readFile) return { fields: options, file: body };
+  const mayBeFile = task.isFileOptional ? !isLikeJson && "model" in options : task.readFile !== undefined;
+  if (mayBeFile) return { fields: options, file: body };
   throw new InputError(
     "invalid-json",
     `${task.name} takes a JSON object as its input, but ${fault}. Check its quotes, commas and brackets.`,

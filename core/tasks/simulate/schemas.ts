@@ -2,6 +2,7 @@ import * as z from "zod";
 import { LIMITS } from "../../base/limits.ts";
 import { scenariosSchema } from "../../models/scenarios.ts";
 import { simulationFields } from "../../simulation/request.ts";
+import { memberFields } from "../calibrate/model-file.ts";
 import { dateSchema, levelsSchema, notesSchema, seedSchema, stepSchema } from "../schemas.ts";
 
 /** Enough for a 95% band, and for a chance of dying out with a standard error of at most 0.035. */
@@ -47,6 +48,7 @@ export const simulateInput = z.strictObject({
     .default([0.025, 0.25, 0.5, 0.75, 0.975])
     .describe("The quantiles to take over the draws, or over the stochastic runs."),
   seed: seedSchema,
+  ...memberFields,
 });
 
 const series = z.array(z.number().nullable());

@@ -17,6 +17,7 @@ import type { Computation } from "../../steps/computation.ts";
 import { pipeline } from "../../steps/pipeline.ts";
 import { defineTask } from "../engine/contract.ts";
 import { describeRun } from "./describe.ts";
+import { readSimulationFile } from "./file.ts";
 import { runNotes, scenarioNotes, setupNotes } from "./notes.ts";
 import { outbreakNotes, stochasticNotes } from "./outbreaks.ts";
 import { type SimulateInput, type SimulateResult, simulateInput, simulateOutput } from "./schemas.ts";
@@ -128,6 +129,8 @@ export const simulateTask = defineTask({
     days: 180,
     scenarios: [{ name: "distancing", changes: [{ parameter: "beta", from: "2024-02-15", factor: 0.6 }] }],
   }),
+  readFile: readSimulationFile,
+  isFileOptional: true,
   plan,
   views: simulateViews,
 });
