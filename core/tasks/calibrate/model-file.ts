@@ -83,7 +83,8 @@ export function condensedNotes(read: readonly { name: string; notes: Note[] }[])
     const [first, ...others] = having;
     const isAlike = others.every(({ notes }) => notes[0].message === first.notes[0].message);
     if (isAlike && (having.length === read.length || code === "running-total")) return first.notes;
-    const likewise = others.length > 0 ? ` Similar notes apply to ${listNames(others.map(({ name }) => name))}.` : "";
+    const likewise =
+      others.length > 0 ? ` Similar notes apply to ${listNames(others.map(({ name }) => name))}.` : "";
     return first.notes.map((each) => ({
       ...each,
       message: `For ${quote(first.name)}: ${each.message}${likewise}`,
