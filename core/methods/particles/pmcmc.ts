@@ -9,7 +9,7 @@
 import { clamp, log, square } from "../../math/elementary.ts";
 import { Random } from "../../math/random.ts";
 import { mean, sum } from "../../math/summary.ts";
-import { forEach, iterate, known, mapResult } from "../../steps/combinators.ts";
+import { forEach, iterate, known, mapResult, once, sequence } from "../../steps/combinators.ts";
 import { type Computation, checkCounts } from "../../steps/computation.ts";
 import { pipeline } from "../../steps/pipeline.ts";
 import { diagnoseChains } from "../samplers/convergence.ts";
@@ -23,7 +23,14 @@ import {
   startChain,
   type Tuning,
 } from "../samplers/metropolis.ts";
-import { normalShape, shapeWork } from "../samplers/shape.ts";
+import {
+  learnShape,
+  normalShape,
+  normalShapeOf,
+  PASSES_TO_LEARN,
+  type Shape,
+  shapeWork,
+} from "../samplers/shape.ts";
 import type { SettingsOf } from "../settings.ts";
 import { STREAM } from "../streams.ts";
 import { mostParticles, particleCount } from "./filter.ts";
@@ -42,10 +49,21 @@ export interface PmcmcPlan extends Tuning {
   mostParticles: number;
 }
 
-interface ChainDraws {
-  /** `kept` rows of the box's coordinates. */
-  draws: Float64Array;
-  acceptance: number;
+interface Stretch {
+  moves: number;
+  kept: number;
+  /** Whether it is part of the warm-up. */
+  isTuned: boolean;
+  keepsShape: boolean;
+  particles: number;
+  keys: number[];
+}
+
+/** A chain at the end of a stretch, some of its positions, and roughly how many independent draws they are worth. */
+interface Walked {
+  chain: Chain;
+  logits: Float64Array;
+  independentDraws: number;
 }
 
 const ITERATIONS_PER_PARAMETER = 1000;
@@ -63,6 +81,12 @@ const SCORING_REPLICATES = 40;
 /** The first guess at the posterior's sd in each logit. */
 const FIRST_SD = 0.3;
 const PASSES_PER_MOVE = 6;
+/** The stretches of the warm-up. In the first, each chain learns a shape of its own. */
+const WARMUP_SHARES = [0.25, 0.2, 0.25, 0.3];
+/** A shared shape is learnt from as many positions as this work allows, and from at most so many of each chain. */
+const POOLED_WORK = 4000;
+const MOST_REMEMBERED = 300;
+const DRAWS_PER_COORDINATE = 5;
 
 export function planPmcmc({ model, ...box }: ParticleProblem, settings: SettingsOf<"pmcmc">): PmcmcPlan {
   const space = logitSpace(box);
@@ -91,50 +115,112 @@ function chooseParticles(problem: ParticleProblem, plan: PmcmcPlan, point: numbe
   );
 }
 
-function runChain(
+function firstChain({ space, dimension }: PmcmcPlan, point: readonly number[]): Chain {
+  const position = Float64Array.from(point, space.toLogit);
+  const covariance = new Float64Array(square(dimension));
+  for (let at = 0; at < dimension; at++) covariance[at * (dimension + 1)] = square(FIRST_SD);
+  return startChain(position, -Infinity, normalShape(position.slice(), covariance));
+}
+
+/** One chain over one stretch, keeping `kept` evenly spaced positions. */
+function runStretch(
   { model, seed }: ParticleProblem,
-  plan: PmcmcPlan,
-  { particles, from, index }: { particles: number; from: number[]; index: number },
-): Computation<ChainDraws> {
-  const { space, dimension, warmup, iterations, kept } = plan;
-  const moves = iterate<{ chain: Chain; draws: Float64Array }, { proposal: Proposal; logDensity: number }>({
+  { space, dimension, targetAcceptance }: PmcmcPlan,
+  { moves, kept, isTuned, keepsShape, particles, keys }: Stretch,
+  first: () => Chain,
+): Computation<Walked> {
+  const tuning = { dimension, targetAcceptance, keepsShape, warmup: isTuned ? moves : 0 };
+  return iterate<Walked, { proposal: Proposal; logDensity: number }>({
     stage: "particle MCMC",
-    count: warmup + iterations,
-    start() {
-      const position = Float64Array.from(from, space.toLogit);
-      const covariance = new Float64Array(square(dimension));
-      for (let at = 0; at < dimension; at++) covariance[at * (dimension + 1)] = square(FIRST_SD);
-      const chain = startChain(position, -Infinity, normalShape(position.slice(), covariance));
-      return { chain, draws: new Float64Array(kept * dimension) };
-    },
+    count: moves,
+    start: () => ({ chain: first(), logits: new Float64Array(kept * dimension), independentDraws: 0 }),
     round({ chain }, move) {
       checkCounts(chain.moves);
       // Until a filter has come through at the start, the chain has no density to compare with.
       const proposal =
         chain.logDensity > -Infinity
-          ? propose(chain, plan, new Random(seed, STREAM.metropolis, index, move))
+          ? propose(chain, tuning, new Random(seed, STREAM.metropolis, ...keys, move))
           : { position: chain.position, isFresh: true, logRatio: 0, uniform: 1 };
       const logPrior = space.prior.logDensity(proposal.position, 0);
       if (!(logPrior + proposal.logRatio > -Infinity)) return known({ proposal, logDensity: -Infinity });
       const point = proposal.position.map(space.fromLogit);
-      const filter = filterAt(model, point, particles, [seed, STREAM.chainFilter, index, move]);
+      const filter = filterAt(model, point, particles, [seed, STREAM.chainFilter, ...keys, move]);
       return mapResult(filter, ({ conditional }) => ({ proposal, logDensity: logPrior + sum(conditional) }));
     },
-    absorb({ chain, draws }, { proposal, logDensity }, move) {
-      advance(chain, plan, proposal, logDensity);
+    absorb(walked, { proposal, logDensity }, move) {
+      const { chain, logits } = walked;
+      const before = chain.logDensity;
+      advance(chain, tuning, proposal, logDensity);
+      if (chain.logDensity !== before) walked.independentDraws += proposal.isFresh ? 1 : 1 / dimension;
       // A row is written again and again until its last move, which thins the chain evenly.
-      const row = Math.floor(((move - warmup) * kept) / iterations);
-      if (row >= 0) draws.set(chain.position.map(space.fromLogit), row * dimension);
+      logits.set(chain.position, Math.floor((move * kept) / moves) * dimension);
       return PASSES_PER_MOVE * shapeWork(dimension);
     },
   });
-  return mapResult(moves, ({ chain, draws }) => ({ draws, acceptance: chain.accepted / iterations }));
 }
 
-function joinRows(chains: readonly ChainDraws[]): Float64Array {
-  const rows = new Float64Array(sum(chains.map(({ draws }) => draws.length)));
-  for (const [index, { draws }] of chains.entries()) rows.set(draws, index * draws.length);
+function joinRows(tables: readonly Float64Array[]): Float64Array {
+  const rows = new Float64Array(sum(tables.map(({ length }) => length)));
+  for (const [index, table] of tables.entries()) rows.set(table, index * table.length);
   return rows;
+}
+
+/** The shape of all the chains' recent positions. Undefined if they moved too little to show one. */
+function sharedShape({ dimension }: PmcmcPlan, walks: readonly Walked[]): Shape | undefined {
+  const rows = joinRows(walks.map(({ logits }) => logits));
+  const independentDraws = Math.min(sum(walks.map((walk) => walk.independentDraws)), rows.length / dimension);
+  if (!(independentDraws >= DRAWS_PER_COORDINATE * dimension)) return undefined;
+  return learnShape(normalShapeOf(rows, dimension), rows, dimension, independentDraws);
+}
+
+/** Each move costs a filter, so chains do not learn alone: between stretches of the warm-up they pool what they saw. */
+function runChains(
+  problem: ParticleProblem,
+  plan: PmcmcPlan,
+  particles: number,
+  starts: readonly ScoredPoint[],
+): Computation<Walked[]> {
+  const { chains, warmup, iterations, dimension } = plan;
+  const remembered = Math.ceil(POOLED_WORK / (PASSES_TO_LEARN * shapeWork(dimension)) / chains);
+  const lengths = [...WARMUP_SHARES.map((share) => Math.ceil(share * warmup)), iterations];
+
+  function stretch(at: number, first: (index: number) => Chain, keepsShape = true): Computation<Walked[]> {
+    const moves = lengths[at];
+    const isTuned = at < WARMUP_SHARES.length;
+    const kept = isTuned ? Math.min(moves, remembered, MOST_REMEMBERED) : plan.kept;
+    return forEach(isTuned ? "warming up chain" : "chain", chains, (index) =>
+      runStretch(problem, plan, { moves, kept, isTuned, keepsShape, particles, keys: [index, at] }, () =>
+        first(index),
+      ),
+    );
+  }
+
+  function after(walks: readonly Walked[], at: number): Computation<Walked[]> {
+    const resumed = (index: number): Chain => {
+      const { position, logDensity, shape, logScale, freshShare } = walks[index].chain;
+      return { ...startChain(position, logDensity, shape), logScale, freshShare };
+    };
+    if (at === WARMUP_SHARES.length) return stretch(at, resumed);
+    const learning = once("proposals", POOLED_WORK, () => sharedShape(plan, walks) ?? null);
+    return sequence(
+      learning,
+      (shape) => stretch(at, (index) => ({ ...resumed(index), ...(shape && { shape }) })),
+      0,
+    );
+  }
+
+  const opening = stretch(0, (index) => firstChain(plan, starts[index % starts.length].point), false);
+  return lengths
+    .slice(1)
+    .reduce(
+      (before, _, index) =>
+        sequence(
+          before,
+          (walks) => after(walks, index + 1),
+          sum(lengths.slice(0, index + 1)) / sum(lengths.slice(0, index + 2)),
+        ),
+      opening,
+    );
 }
 
 function meanPoint(rows: Float64Array, dimension: number): number[] {
@@ -160,21 +246,14 @@ export function pmcmc(
   return pipeline({})
     .stage("chosen", () => chooseParticles(problem, plan, searched.point))
     .derive(({ chosen }) => ({ particles: clamp(Math.round(chosen) || 1, 1, plan.mostParticles) }))
-    .stage(
-      "ran",
-      ({ particles }) =>
-        forEach("chain", chains, (index) =>
-          runChain(problem, plan, { particles, from: starts[index % starts.length].point, index }),
-        ),
-      { weight: 200 },
-    )
-    .derive(({ ran }) => ({ draws: joinRows(ran) }))
-    .stage("convergence", ({ ran }) =>
-      diagnoseChains(
-        space.names,
-        ran.map(({ draws }) => draws),
-      ),
-    )
+    .stage("ran", ({ particles }) => runChains(problem, plan, particles, starts), { weight: 200 })
+    .derive(({ ran }) => {
+      const byChain = ran.map(({ logits }) =>
+        logits.map((logit, slot) => space.fromLogit(logit, slot % dimension)),
+      );
+      return { byChain, draws: joinRows(byChain) };
+    })
+    .stage("convergence", ({ byChain }) => diagnoseChains(space.names, byChain))
     .stage("centre", ({ draws, particles }) => score(meanPoint(draws, dimension), particles, 0))
     .finish("score", ({ ran, draws, convergence, centre, particles }) =>
       mapResult(score(bestOf([searched, centre]).point, particles, 1), (best): ParticleOutcome => {
@@ -193,7 +272,7 @@ export function pmcmc(
             count: chains * plan.kept,
             draws,
             isPosterior: true,
-            acceptance: mean(ran.map(({ acceptance }) => acceptance)),
+            acceptance: mean(ran.map(({ chain }) => chain.accepted / plan.iterations)),
             convergence,
           },
         };

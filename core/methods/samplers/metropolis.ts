@@ -29,6 +29,8 @@ export interface Tuning {
   warmup: number;
   /** Of random-walk steps. 0.234 suits an exact density, and about 0.07 a noisy one (Sherlock et al. 2015). */
   targetAcceptance: number;
+  /** Whether the warm-up tunes the scale alone, because the caller learns the shape. */
+  keepsShape?: boolean;
 }
 
 /** Plain data. */
@@ -115,6 +117,10 @@ export function propose(chain: Chain, { dimension }: Tuning, random: Random): Pr
   return { position, isFresh, logRatio, uniform: random.uniform() };
 }
 
+function freshShareOf({ freshAccepted, freshTried }: Chain["window"]): number {
+  return clamp(Math.sqrt(freshAccepted / Math.max(freshTried, 1)), LEAST_FRESH_SHARE, MOST_FRESH_SHARE);
+}
+
 /** Blends the window's mean and covariance with the shape so far, by the independent draws that each is worth. */
 function closeWindow(chain: Chain, dimension: number): void {
   const { window, normal } = chain;
@@ -125,7 +131,6 @@ function closeWindow(chain: Chain, dimension: number): void {
     (old, slot) => oldWeight * old + (weight * window.scatter[slot]) / window.count,
   );
   const mean = normal.mean.slice(0, dimension).map((old, at) => old + weight * (window.mean[at] - old));
-  const freshRate = window.freshAccepted / Math.max(window.freshTried, 1);
   const rows = Float64Array.from(window.rows);
   chain.normal = normalShape(mean, covariance);
   chain.shape = learnShape(
@@ -135,7 +140,7 @@ function closeWindow(chain: Chain, dimension: number): void {
     Math.min(independentDraws, rows.length / dimension),
   );
   chain.logScale = 0;
-  chain.freshShare = clamp(Math.sqrt(freshRate), LEAST_FRESH_SHARE, MOST_FRESH_SHARE);
+  chain.freshShare = freshShareOf(window);
   chain.window = emptyWindow(dimension);
 }
 
@@ -158,7 +163,8 @@ function adapt(
     const gain = 1 / Math.sqrt(window.count);
     chain.logScale = Math.max(chain.logScale + gain * (chance - tuning.targetAcceptance), LEAST_LOG_SCALE);
   }
-  if (WINDOW_ENDS.some((share) => chain.moves === Math.floor(share * tuning.warmup)))
+  if (tuning.keepsShape) chain.freshShare = freshShareOf(window);
+  else if (WINDOW_ENDS.some((share) => chain.moves === Math.floor(share * tuning.warmup)))
     closeWindow(chain, tuning.dimension);
 }
 
