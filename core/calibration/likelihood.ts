@@ -15,7 +15,7 @@ import { isStochastic } from "../process/settings.ts";
 import { positionOf } from "../process/timeline.ts";
 import { isoFromDay } from "../series/calendar.ts";
 import { failureError } from "../solver/index.ts";
-import { mapResult } from "../steps/combinators.ts";
+import { mapResult, sequence } from "../steps/combinators.ts";
 import type { Computation } from "../steps/computation.ts";
 import { byName } from "./fit.ts";
 import { byImportance, inputNotes } from "./fit-notes.ts";
@@ -23,6 +23,7 @@ import type { LikelihoodTerm } from "./loss.ts";
 import { noiseAt, type Objective } from "./objective.ts";
 import { resolveSetup, type Setup } from "./setup.ts";
 import { unexplained } from "./stochastic/fit.ts";
+import { stepNotes } from "./stochastic/notes.ts";
 import { likelihoodObjective } from "./stochastic/request.ts";
 import { observedProcess } from "./stochastic/state-space.ts";
 import { STREAM } from "./streams.ts";
@@ -170,7 +171,15 @@ export function likelihood(input: LikelihoodInput): Computation<LikelihoodResult
       'The process is deterministic, so the likelihood is exact and no particles were used. For chance, set process to "stochastic".';
     notes.push(note("particles-unused", message));
   }
-  const evaluating = hasChance ? filteredLikelihood(evaluation, input) : exactLikelihood(evaluation);
+  const evaluating = sequence(
+    hasChance ? filteredLikelihood(evaluation, input) : exactLikelihood(evaluation),
+    (found) =>
+      mapResult(stepNotes(setup, model, model.values), (coarseness) => ({
+        ...found,
+        notes: [...found.notes, ...coarseness],
+      })),
+    1,
+  );
   return mapResult(evaluating, (found) => ({
     model: model.name,
     process: hasChance ? "stochastic" : "deterministic",

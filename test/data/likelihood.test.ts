@@ -1,7 +1,10 @@
 import { expect, test } from "vitest";
 import { run } from "../../core/index.ts";
 import { mean, sum, variance } from "../../core/math/summary.ts";
+import { TASKS } from "../../core/tasks/registry.ts";
 import { CONSETT_MAXIMA, consett } from "../../scripts/bench/consett.ts";
+import { chain } from "../support/bounded-steps.ts";
+import { pointsOf } from "../support/calibration.ts";
 import { exactLogLikelihood, forward, SMALL_OUTBREAK } from "../support/chain-binomial.ts";
 import { IN_FULL } from "../support/reference.ts";
 
@@ -65,4 +68,18 @@ test("pmcmc at its defaults matches the exact posterior of a small outbreak", as
   }
   const meanIll = expectation((point) => forward(point).at(-1).meanIll);
   expect(Math.abs(result.states.I[10] - meanIll)).toBeLessThan(0.35);
+});
+
+test("one date of 50,000 particles spans requests, to the same bits", async () => {
+  const input = {
+    ...SMALL_OUTBREAK,
+    data: { cases: pointsOf([1]) },
+    process: "stochastic",
+    particles: 50_000,
+    replicates: 1,
+  };
+  const outcomes = await chain(TASKS.likelihood, input);
+  expect(outcomes.length).toBeGreaterThan(10);
+  expect(outcomes.at(-1).result).toEqual(await run("likelihood", input));
+  expect(outcomes.at(-1).result.standardError).toBeNull();
 });

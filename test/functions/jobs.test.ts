@@ -2,6 +2,7 @@ import { describe, expect, test } from "vitest";
 import { createClient } from "../../client/index.ts";
 import { render, run } from "../../core/index.ts";
 import { TASK_LIST } from "../../core/tasks/registry.ts";
+import { SMALL_OUTBREAK } from "../support/chain-binomial.ts";
 import { cli } from "../support/cli.ts";
 import { bootstrapInput, FILTER_SETTINGS, toCsv, wave } from "../support/outbreak.ts";
 import { bearer, eventually, expectProblem, KEY, OTHER_KEY, useProbedWorker } from "../support/worker.ts";
@@ -47,6 +48,19 @@ test("a for-each spreads over several objects, to the bits of one loop", async (
   const lanes = Object.keys((await worker.meters()).objectCalls).filter((name) => name.includes("/lane/"));
   expect(lanes).toHaveLength(6);
   expect(fractions).toEqual(fractions.toSorted((a, b) => a - b));
+});
+
+test("the starts of if2 and the chains of pmcmc spread too, to the library's bits", async () => {
+  const method = [
+    { name: "if2", particles: 100, iterations: 8, restarts: 3 },
+    { name: "pmcmc", particles: 50, iterations: 40, draws: 40 },
+  ];
+  const input = { ...SMALL_OUTBREAK, fit: { beta: [0, 4] }, method, horizon: 2 };
+  await worker.meters();
+  const result = await worker.client.jobs.run("calibrate", input);
+  expect(JSON.stringify(result)).toBe(JSON.stringify(await run("calibrate", input)));
+  const lanes = Object.keys((await worker.meters()).objectCalls).filter((name) => name.includes("/lane/"));
+  expect(lanes.length).toBeGreaterThan(2);
 });
 
 test("many places are stored in pages, and read as the library's bytes in every form", async () => {

@@ -1,5 +1,6 @@
 /** A calibration of the stochastic process. Its result has the shape of any other, and all its curves are the particles'. */
 
+import type { Note } from "../../base/notes.ts";
 import { compileDerived } from "../../models/derived.ts";
 import { risingLevels } from "../../predictive/scores.ts";
 import { known } from "../../steps/combinators.ts";
@@ -21,12 +22,13 @@ import { deriveQuantities } from "../uncertainty/derived.ts";
 import { finiteOrNull } from "../uncertainty/summary.ts";
 import { fitByParticles } from "./fit.ts";
 import { type FittedProcess, type FollowedProcess, followProcess } from "./follow.ts";
-import { filterNotes, scenarioNote } from "./notes.ts";
+import { filterNotes, scenarioNote, stepNotes } from "./notes.ts";
 import { likelihoodObjective, stochasticRequest } from "./request.ts";
 import { partingPosition, runScenarios } from "./scenarios.ts";
 
 type Input = CalibrationInput & ProjectionInput;
-type Found = Fitted & FittedProcess & { followed: FollowedProcess; scenarioPlan: ScenarioPlan };
+type Found = Fitted &
+  FittedProcess & { followed: FollowedProcess; scenarioPlan: ScenarioPlan; coarseness: Note[] };
 
 /** What the deterministic fit reads off its curve, from the particles instead. */
 function describeFollowed({ objective, fit, timeline }: FittedProcess, followed: FollowedProcess) {
@@ -73,6 +75,11 @@ function stochasticStages(given: Input): Pipeline<Found> {
   const scenarioPlan = planScenarios(setup, input, settings.levels.length);
   return pipeline({ setup, prepared, objective, timeline, settings, scenarioPlan })
     .stage("fit", () => fitByParticles(setup, objective, timeline, chain), { weight: 40 })
+    .stage(
+      "coarseness",
+      ({ fit }) => stepNotes(setup, objective.model, objective.parameterRows(fit.outcome.point, 1, 0)),
+      { weight: 0 },
+    )
     .stage("followed", (fitted) => followProcess(fitted, partingPosition(timeline, scenarioPlan)))
     .derive((found) => describeFollowed(found, found.followed));
 }
@@ -82,7 +89,7 @@ function projectedFit(found: Found): ProjectedFit {
   return describeProjection(
     found,
     found.followed.quantiles,
-    [...found.fit.notes, ...filterNotes(found)],
+    [...found.fit.notes, ...found.coarseness, ...filterNotes(found)],
     ahead,
   );
 }

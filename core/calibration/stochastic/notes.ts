@@ -3,9 +3,14 @@
 import { quote } from "../../base/names.ts";
 import { type Note, note, warning } from "../../base/notes.ts";
 import { normalQuantile } from "../../math/special.ts";
+import type { Model } from "../../models/types.ts";
+import { checkStochasticSteps } from "../../process/coarse-steps.ts";
 import { isoFromDay } from "../../series/calendar.ts";
+import { mapResult } from "../../steps/combinators.ts";
+import type { Computation } from "../../steps/computation.ts";
 import { areCorrelated } from "../residual-notes.ts";
 import type { SeriesErrors } from "../residuals.ts";
+import type { Setup } from "../setup.ts";
 import type { Fitted } from "../stages.ts";
 
 const OUTSIDE_CHANCE = 0.01;
@@ -50,4 +55,17 @@ export function filterNotes(fitted: Fitted): Note[] {
 export function scenarioNote(fitted: Fitted, from: number): Note {
   const message = `The scenarios and their baseline go on from the particles of ${isoFromDay(fitted.setup.startDay + from)}, and later data do not steer them. Their values, peaks and totals are of the mean over the particles. Their bands cover ${coverage(fitted)}, the last only for outputs with data. They take the model, its held parameters and the size of each change to be right.`;
   return note("scenarios-assumed", message);
+}
+
+/** Steps that were asked for are part of the model that is fitted, so their coarseness is then only information. */
+export function stepNotes(
+  { input: { process }, trainEnd }: Setup,
+  model: Model,
+  parameters: Float64Array,
+): Computation<Note[]> {
+  const isChosen =
+    typeof process === "object" && "stepsPerDay" in process && process.stepsPerDay !== undefined;
+  return mapResult(checkStochasticSteps(model, parameters, trainEnd, process), (notes) =>
+    isChosen ? notes.map(({ code, message }) => note(code, message)) : notes,
+  );
 }

@@ -56,8 +56,9 @@ function stacked(panels: Panel[]): Plot {
 }
 
 /** What a curve's central line is. */
-function centreCaption({ process }: CalibrationResult): string {
-  return process ? "The mean of the filtered particles" : "At the estimate";
+function centreCaption({ process, uncertainty }: CalibrationResult): string {
+  if (!process) return "At the estimate";
+  return `The mean of the filtered particles ${uncertainty ? "over the posterior" : "if the estimate is right"}`;
 }
 
 function bandCaption(result: CalibrationResult): string {

@@ -171,6 +171,19 @@ test("a backtest forecasts from the stochastic fit at each origin", async () => 
   expect(origins[0].objective).toBeCloseTo(alone.objective, 0);
 });
 
+test("compare ranks a stochastic fit beside a deterministic one", async () => {
+  const { process, method, model, horizon: _horizon, ...shared } = input;
+  const models = [
+    { name: "chance", model, process, method },
+    { name: "equations", model },
+  ];
+  const { ranking } = await run("compare", { ...shared, models, holdBack: 0 });
+  const alone = await calibrate(input);
+  expect(ranking.find(({ name }) => name === "chance").aic).toBeCloseTo(alone.aic, 0);
+  const equations = await calibrate({ ...shared, model });
+  expect(ranking.find(({ name }) => name === "equations").aic).toBeCloseTo(equations.aic, 3);
+});
+
 test("a deterministic fit to a handful of infections points to the stochastic process", async () => {
   const { process: _process, method: _method, ...small } = input;
   const { notes } = await calibrate({ ...small, data: { ill: pointsOf([3, 4, 6, 5, 4, 2, 1]) } });

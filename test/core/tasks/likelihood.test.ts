@@ -10,7 +10,6 @@ import { complete } from "../../../core/steps/computation.ts";
 import { decodeCheckpoint, encodeCheckpoint } from "../../../core/tasks/engine/checkpoint.ts";
 import { Execution } from "../../../core/tasks/engine/execution.ts";
 import { TASKS } from "../../../core/tasks/registry.ts";
-import { chain } from "../../support/bounded-steps.ts";
 import {
   dateAfter,
   LINE,
@@ -44,7 +43,7 @@ describe("against the forward algorithm over every state", () => {
     for (const [at, point] of points.entries()) expect(point.logLikelihood).toBeCloseTo(exact[at], 1);
     expect(sum(points.map((point) => point.logLikelihood))).toBeCloseTo(logLikelihood, 10);
     expect(Math.abs(logLikelihood - sum(exact))).toBeLessThan(4 * standardError);
-    expect(notes).toEqual([]);
+    expect(notes).toMatchObject([{ code: "coarse-step", level: "info" }]);
   });
 });
 
@@ -161,25 +160,22 @@ test("a rate that turns negative is refused by name, and so is a cloud that no c
   );
 });
 
+test("rates that are too fast for the usual steps are warned of", async () => {
+  const input = {
+    ...SMALL_OUTBREAK,
+    process: "stochastic",
+    parameters: { gamma: 4, beta: 9 },
+    data: { cases: pointsOf([5]) },
+  };
+  const { notes } = await likelihood({ ...input, particles: 100 });
+  expect(notes).toContainEqual(expect.objectContaining({ code: "coarse-step", level: "warning" }));
+});
+
 test("a file's column is read as for calibrate", async () => {
   const { data, ...fields } = SMALL_OUTBREAK;
   const text = `date,cases\n${data.cases.map(({ date, value }) => `${date},${value ?? "NA"}`).join("\n")}`;
   const fromFile = await likelihood({ ...fields, particles: 50 }, text);
   expect(fromFile.logLikelihood).toBe((await likelihood({ ...SMALL_OUTBREAK, particles: 50 })).logLikelihood);
-});
-
-test("one date of 50,000 particles spans requests, to the same bits", async () => {
-  const input = {
-    ...SMALL_OUTBREAK,
-    data: { cases: pointsOf([1]) },
-    process: "stochastic",
-    particles: 50_000,
-    replicates: 1,
-  };
-  const outcomes = await chain(TASKS.likelihood, input);
-  expect(outcomes.length).toBeGreaterThan(10);
-  expect(outcomes.at(-1).result).toEqual(await likelihood(input));
-  expect(outcomes.at(-1).result.standardError).toBeNull();
 });
 
 test("replicates that are run elsewhere give the same result", async () => {
@@ -188,7 +184,7 @@ test("replicates that are run elsewhere give the same result", async () => {
   const parts = execution.pendingParts();
   const results = [2, 1, 0].map((index) => complete(parts.part(index)));
   for (const result of results.toReversed()) parts.accept(result);
-  expect(execution.advance(1)).toBe(true);
+  expect(execution.advance(Infinity)).toBe(true);
   expect(execution.result()).toEqual((await runInSteps(TASKS.likelihood, input, [3, 40])).result);
 });
 
@@ -200,7 +196,7 @@ test.each([
   const execution = Execution.start(TASKS.likelihood, SMALL_OUTBREAK);
   execution.advance(100);
   const saved = decodeCheckpoint(execution.checkpointBytes());
-  saved.state.current.state[field] = value;
+  saved.state.inner.current.state[field] = value;
   const resume = () =>
     Execution.resume(TASKS.likelihood, decodeCheckpoint(encodeCheckpoint(saved))).advance(100);
   expect(resume).toThrow(expect.objectContaining({ code: "bad-checkpoint" }));
