@@ -5,10 +5,11 @@ export { histogram, pairsPlot, quantilePlot, scatterPlot } from "./distributions
 export { toSvg } from "./figure.ts";
 export { forecastSvg, forecastsSvg } from "./forecast.ts";
 export { heatMap } from "./heat-map.ts";
-export { linePlot } from "./line.ts";
+export { lineKey, linePlot } from "./line.ts";
 export { SERIES_COLOURS } from "./markup.ts";
 export { rankedBars } from "./ranked-bars.ts";
 export { rtSentence, rtSvg } from "./rt.ts";
+export { sections } from "./sections.ts";
 export { forecastCaption, forecastSentence, warningsOf } from "./sentence.ts";
 export { smallMultiples } from "./small-multiples.ts";
 export type * from "./types.ts";

@@ -71,6 +71,12 @@ function yExtentOf(layers: readonly Placed[], spec: LineSpec, axis: Axis): Exten
   return [whole[0], whole[1] > LEAST_GAIN_FROM_CUTTING * ceiling ? ceiling : whole[1]];
 }
 
+function namedOnce(layers: readonly Placed[]): Placed[] {
+  return layers.filter(
+    ({ label }, index) => label && layers.findIndex((other) => other.label === label) === index,
+  );
+}
+
 /** Those of the named layers that can be named at their ends, in the right margin. */
 function endLabelled(named: readonly Placed[], [low, high]: Extent, box: Box): Placed[] {
   const reachesEnd = (layer: Placed): boolean => (endOf(layer)?.[0] ?? low) >= high - (high - low) / 50;
@@ -112,9 +118,7 @@ export function drawLines(
   if (layers.length === 0 || yExtent[0] > yExtent[1] || !(xExtent[0] <= xExtent[1]))
     return { markup: drawEmpty(box) };
 
-  const named = layers.filter(
-    ({ label }, index) => label && layers.findIndex((other) => other.label === label) === index,
-  );
+  const named = namedOnce(layers);
   const atEnds = endLabelled(named, xExtent, box);
   const yTitle = yAxis.log ? (yAxis.label ? `${yAxis.label} (log scale)` : "Log scale") : yAxis.label;
   const keyed = named.filter((layer) => !atEnds.includes(layer));
@@ -170,6 +174,16 @@ function clippedIfRange(layer: Placed, markup: string, area: Box): string {
 /** Wide plots are about twice as wide as high; small ones squarer. */
 export function usualHeight(width: number): number {
   return Math.round(Math.min(120 + width / 3, 380));
+}
+
+/** A chart's key alone, to stand over several that share it. */
+export function lineKey(spec: LineSpec): Plot {
+  const layers = placeLayers(spec.layers).filter(endOf);
+  const keyIn = (box: Box) => drawKey(spec.y?.label, namedOnce(layers), layers, box);
+  return {
+    heightFor: (width) => keyIn({ left: 0, top: 0, width, height: 0 }).height,
+    draw: (box) => keyIn(box).markup,
+  };
 }
 
 export function linePlot(spec: LineSpec): Plot {

@@ -12,18 +12,26 @@ const ROW_GAP = 16;
 const LEAST_PANEL_WIDTH = 200;
 /** Panels stacked in one column are flatter than a plot on its own. */
 const STACKED_HEIGHT = 250;
+/** A compact grid of more panels than `above` has smaller ones. */
+const DENSE = { above: 9, columns: 4, leastWidth: 150, height: 124 };
 
-export function smallMultiples(panels: readonly Panel[], options: { columns?: number } = {}): Plot {
+export function smallMultiples(
+  panels: readonly Panel[],
+  options: { columns?: number; isCompact?: boolean } = {},
+): Plot {
   const layOut = (width: number): { rows: Panel[][]; panelWidth: number; heights: number[] } => {
-    const wanted = options.columns ?? (panels.length <= 2 ? 1 : panels.length === 4 ? 2 : 3);
-    const columns = Math.max(1, Math.min(wanted, panels.length, Math.floor(width / LEAST_PANEL_WIDTH)));
+    const isDense = options.isCompact && panels.length > DENSE.above;
+    const usual = panels.length <= 2 && !options.isCompact ? 1 : panels.length === 4 ? 2 : 3;
+    const wanted = options.columns ?? (isDense ? DENSE.columns : usual);
+    const most = Math.floor(width / (isDense ? DENSE.leastWidth : LEAST_PANEL_WIDTH));
+    const columns = Math.max(1, Math.min(wanted, panels.length, most));
     const panelWidth = (width - (columns - 1) * COLUMN_GAP) / columns;
     const rows = Array.from({ length: Math.ceil(panels.length / columns) }, (_, row) =>
       panels.slice(row * columns, (row + 1) * columns),
     );
     const heightOf = ({ plot }: Panel): number =>
-      plot.canFlatten && rows.length > 1
-        ? Math.min(plot.heightFor(panelWidth), STACKED_HEIGHT)
+      plot.canFlatten && (rows.length > 1 || options.isCompact)
+        ? Math.min(plot.heightFor(panelWidth), isDense ? DENSE.height : STACKED_HEIGHT)
         : plot.heightFor(panelWidth);
     return { rows, panelWidth, heights: rows.map((row) => Math.max(...row.map(heightOf))) };
   };

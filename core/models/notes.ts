@@ -3,6 +3,7 @@
 import { listNames, quote } from "../base/names.ts";
 import { type Note, note, warning } from "../base/notes.ts";
 import { formatNumber } from "../base/tables.ts";
+import { BUILT_IN_MODELS } from "./built-in/index.ts";
 import { splitName } from "./strata.ts";
 import type { Model } from "./types.ts";
 
@@ -44,9 +45,23 @@ function reproductionNotes({
   return [note("rt-next-generation", message)];
 }
 
+/** A built-in model's contact matrix is made up, and decides who is infected. */
+function contactNotes({ declaration, parameters, strata, given }: Model): Note[] {
+  const isAssumed = parameters.some(({ name }) => strata.isPairwise(name) && !given.has(name));
+  if (!isAssumed || BUILT_IN_MODELS.get(declaration.name ?? "") !== declaration) return [];
+  const message =
+    "The model's own contact matrix was used, which is synthetic. Give your population's in parameters, with the size of each group.";
+  return [warning("contacts-assumed", message)];
+}
+
 /** For a run that ends at `endTime`. */
 export function modelNotes(model: Model, endTime: number): Note[] {
   const { scope, startTime } = model.equations;
   const start = scope.graph.constantValue(startTime, model.values);
-  return [...eventNotes(model, start), ...tableNotes(model, start, endTime), ...reproductionNotes(model)];
+  return [
+    ...eventNotes(model, start),
+    ...tableNotes(model, start, endTime),
+    ...reproductionNotes(model),
+    ...contactNotes(model),
+  ];
 }

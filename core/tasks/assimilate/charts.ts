@@ -6,6 +6,7 @@ import {
   linePlot,
   type Panel,
   type Plot,
+  SERIES_COLOURS,
   smallMultiples,
   toSvg,
   warningsOf,
@@ -13,6 +14,8 @@ import {
 } from "../../charts/index.ts";
 import { DAYS_PER_WEEK } from "../../series/calendar.ts";
 import type { Views } from "../engine/contract.ts";
+import { byFamily, seriesTitle } from "../member-names.ts";
+import { memberPanels, type NamedPlot } from "../member-panels.ts";
 
 type Result = AssimilationResult;
 
@@ -54,7 +57,18 @@ function stack(panels: Panel[]): Plot {
 }
 
 function names({ series }: Result): string {
-  return series.map(({ name }) => name).join(" and ");
+  return seriesTitle(series.map(({ name }) => name));
+}
+
+function panelsFigure(
+  result: Result,
+  items: NamedPlot[],
+  title: string,
+  subtitle: string,
+  arrange?: typeof stack,
+): string {
+  const { plot, caption } = memberPanels(items, arrange);
+  return figure(result, plot, title, subtitle + caption);
 }
 
 function fit(result: Result): string {
@@ -64,11 +78,13 @@ function fit(result: Result): string {
       { kind: "points", x: result.dates, y: observed, label: "Observed" },
     ];
     return {
-      title: name,
-      plot: linePlot({ layers, y: { label: axisLabel(kind, step) }, markers: markers(result) }),
+      name,
+      spec: { layers, y: { label: axisLabel(kind, step) }, markers: markers(result) },
     };
   });
-  return figure(result, stack(panels), `Tracking of ${names(result)}`, WITHOUT_NOISE);
+  const families = byFamily(result.series, ({ name }) => name);
+  const totals = panelsOf(result, "outputs").filter(({ name }) => families.has(name));
+  return panelsFigure(result, [...totals, ...panels], `Tracking of ${names(result)}`, WITHOUT_NOISE, stack);
 }
 
 function forecast(result: Result): string {
@@ -93,37 +109,38 @@ function forecast(result: Result): string {
       { kind: "points", x: dates.slice(recent), y: values.slice(recent), label: "Observed" },
     ];
     return {
-      title: name,
-      plot: linePlot({
+      name,
+      spec: {
         layers,
         y: { label: axisLabel(kind === "total" ? "new" : kind, step) },
         markers: markers(result),
-      }),
+      },
     };
   });
-  return figure(
+  return panelsFigure(
     result,
-    stack(panels),
+    panels,
     `Forecast of ${names(result)}`,
     "The prediction intervals include observation noise.",
+    stack,
   );
 }
 
-function panelsOf(result: Result, group: "states" | "outputs" | "parameters"): Panel[] {
+function panelsOf(result: Result, group: "states" | "outputs" | "parameters"): NamedPlot[] {
   return Object.entries(result[group]).map(([title, band]) => ({
-    title,
-    plot: linePlot({
+    name: title,
+    spec: {
       layers: courseLayers(result, band, result.projection[group][title]),
       y: { zero: false },
       markers: markers(result).map(({ x }) => ({ x })),
-    }),
+    },
   }));
 }
 
 function states(result: Result): string {
-  return figure(
+  return panelsFigure(
     result,
-    smallMultiples([...panelsOf(result, "states"), ...panelsOf(result, "outputs")]),
+    [...panelsOf(result, "states"), ...panelsOf(result, "outputs")],
     "Hidden states",
     WITHOUT_NOISE,
   );
@@ -133,7 +150,7 @@ function parameters(result: Result): string {
   const panels = panelsOf(result, "parameters");
   if (panels.length === 0)
     throw new InputError("no-chart", "No parameter was tracked. Name some in fit.", { field: "chart" });
-  return figure(result, smallMultiples(panels), "Tracked parameters", "Median and 95% credible interval.");
+  return panelsFigure(result, panels, "Tracked parameters", "Median and 95% credible interval.");
 }
 
 function rt(result: Result): string {
@@ -173,13 +190,17 @@ function error(result: Result): string {
     throw new InputError("no-chart", "This result was stored without its errors. Run the filter again.", {
       field: "chart",
     });
-  const plot = linePlot({ layers, y: { label: "Root mean square, in sds" }, references: [{ y: 1 }] });
-  return figure(
-    result,
-    plot,
+  const axes = { y: { label: "Root mean square, in sds" }, references: [{ y: 1 }] };
+  const words = [
     "Running weighted error",
     "Near 1, the errors are as large as the likelihood expects.",
-  );
+  ] as const;
+  if (layers.length <= SERIES_COLOURS.length) return figure(result, linePlot({ layers, ...axes }), ...words);
+  const panels = layers.map(({ label = "", ...layer }) => ({
+    name: label,
+    spec: { layers: [layer], ...axes },
+  }));
+  return panelsFigure(result, panels, ...words);
 }
 
 export const assimilationCharts: Views<Result>["charts"] = {

@@ -3,9 +3,13 @@ import { type Cell, formatNumber, toCsv, toTextTable } from "../../base/tables.t
 import { centralRanges } from "../../charts/bands.ts";
 import { minimum } from "../../math/summary.ts";
 import type { Views } from "../engine/contract.ts";
+import { isMember, totalsFirst } from "../member-names.ts";
 import { assimilationCharts } from "./charts.ts";
 
 type NamedBand = [kind: string, name: string, band: Band<number | null>];
+
+/** Of members: the rows of their present values, and the forecasts that are written out date by date. */
+const MOST_MEMBERS = { rows: 24, forecasts: 3 };
 
 const BAND_EDGES = [
   ["lower", 0.025],
@@ -28,7 +32,8 @@ function text(result: AssimilationResult): string {
   const { model, dates, lastDate, particles, effectiveSampleSize, collapsed, levels, series, calibration } =
     result;
   const last = dates.length - 1;
-  const now = hiddenBands(result).map(([, name, { lower, median, upper }]) => [
+  const hidden = totalsFirst(hiddenBands(result), ([, name]) => name, MOST_MEMBERS.rows);
+  const now = hidden.shown.map(([, name, { lower, median, upper }]) => [
     name,
     median[last],
     lower[last],
@@ -37,11 +42,20 @@ function text(result: AssimilationResult): string {
   const ends = centralRanges(levels)
     .slice(0, 1)
     .flatMap(({ lower, upper }) => [lower, upper]);
-  const forecasts = series
-    .filter(({ forecast }) => forecast.length > 0)
+  const percents = ends.map((at) => `${formatNumber(100 * levels[at])}%`);
+  const ahead = series.filter(({ forecast }) => forecast.length > 0);
+  const members = ahead.filter(({ name }) => isMember(name));
+  const brief = members.length > MOST_MEMBERS.forecasts ? members : [];
+  const lastRows = brief.flatMap(({ name, forecast }) =>
+    forecast
+      .slice(-1)
+      .map(({ date, median, quantiles }) => [name, date, median, ...ends.map((at) => quantiles[at])]),
+  );
+  const forecasts = ahead
+    .filter((each) => !brief.includes(each))
     .map(({ name, forecast }) =>
       toTextTable(
-        [`Forecast of ${name}`, "median", ...ends.map((at) => `${formatNumber(100 * levels[at])}%`)],
+        [`Forecast of ${name}`, "median", ...percents],
         forecast.map(({ date, median, quantiles }) => [date, median, ...ends.map((at) => quantiles[at])]),
       ),
     );
@@ -55,8 +69,13 @@ function text(result: AssimilationResult): string {
           `Calibrated to ${calibration.trainTo}: ${fitted.join(", ")}; objective ${formatNumber(calibration.objective)}.`,
         ]
       : []),
-    toTextTable([`On ${lastDate}`, "median", "2.5%", "97.5%"], now),
+    toTextTable([`On ${lastDate}`, "median", "2.5%", "97.5%"], now) + hidden.remark,
     ...forecasts,
+    ...(brief.length > 0
+      ? [
+          `${toTextTable(["Forecast", "date", "median", ...percents], lastRows)}\nThe earlier dates are in the CSV result.`,
+        ]
+      : []),
   ].join("\n\n");
 }
 

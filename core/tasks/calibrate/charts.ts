@@ -19,7 +19,9 @@ import {
 } from "../../charts/index.ts";
 import { levelIndex } from "../../predictive/scores.ts";
 import type { Views } from "../engine/contract.ts";
-import { fitSpec, trainingMarkers } from "./fit-plot.ts";
+import { byFamily, isMember, seriesTitle } from "../member-names.ts";
+import { memberPanels, type NamedPlot } from "../member-panels.ts";
+import { fitSpec, summedFitSpec, trainingMarkers } from "./fit-plot.ts";
 
 export const SOURCE_NAMES = {
   fisher: "the Fisher information",
@@ -47,6 +49,17 @@ function figure({ notes }: CalibrationResult, plot: Plot, title: string, subtitl
   return toSvg(plot, { title, subtitle, footnotes });
 }
 
+function panelsFigure(
+  result: CalibrationResult,
+  items: NamedPlot[],
+  title: string,
+  subtitle: string,
+  arrange?: typeof stacked,
+): string {
+  const { plot, caption } = memberPanels(items, arrange);
+  return figure(result, plot, title, subtitle + caption);
+}
+
 function missing(chart: string, reason: string): InputError {
   return new InputError("no-chart", `There is no ${chart} chart, because ${reason}`, { field: "chart" });
 }
@@ -71,22 +84,40 @@ function bandCaption(result: CalibrationResult): string {
 
 function fit(result: CalibrationResult): string {
   const names = Object.keys(result.fitted);
-  const panels = names.map((name) => ({ title: name, plot: linePlot(fitSpec(result, name)) }));
+  const totals = [...byFamily(names, String)].flatMap(([name, members]): NamedPlot[] => {
+    // Only a family with a total is one of counts, which can be added up.
+    const isSummed = members.length > 1 && name in result.outputs && !names.includes(name);
+    return isSummed
+      ? [
+          {
+            name,
+            suffix: `, the ${members.length} fitted groups added up`,
+            spec: summedFitSpec(result, members),
+          },
+        ]
+      : [];
+  });
+  const { plot, caption } = memberPanels(
+    [...totals, ...names.map((name) => ({ name, spec: fitSpec(result, name) }))],
+    stacked,
+  );
   const projected = `The projection's intervals ${result.projection.includesNoise ? "include it" : "leave it out too"}.`;
   const isProjected = (result.uncertainty ?? result.process) && trainingMarkers(result).length > 0;
   const subtitle = `${writeDate(result.trainFrom)} to ${writeDate(result.trainTo)}. ${bandCaption(result)}${isProjected ? ` ${projected}` : ""}`;
-  const title = `${result.model} fitted to ${names.join(" and ")}`;
-  return toSvg(stacked(panels), { title, subtitle, footnotes: warningsOf(result.notes) });
+  const title = `${result.model} fitted to ${seriesTitle(names)}`;
+  return toSvg(plot, { title, subtitle: subtitle + caption, footnotes: warningsOf(result.notes) });
 }
 
 function states(result: CalibrationResult): string {
   const markers = trainingMarkers(result).map(({ x }) => ({ x }));
-  const panels = Object.entries(result.states).map(([title, y]) => ({
-    title,
-    plot: linePlot({ layers: [{ kind: "line", x: result.dates, y }], markers }),
-  }));
+  const panels = Object.entries(result.states).map(
+    ([name, y]): NamedPlot => ({
+      name,
+      spec: { layers: [{ kind: "line", x: result.dates, y }], markers },
+    }),
+  );
   const subtitle = `${centreCaption(result)}. Compartments that were not observed follow from the model's assumptions.`;
-  return figure(result, smallMultiples(panels), `States of ${result.model}`, subtitle);
+  return panelsFigure(result, panels, `States of ${result.model}`, subtitle);
 }
 
 function rt(result: CalibrationResult): string {
@@ -119,19 +150,21 @@ function scenarios(result: CalibrationResult): string {
         { kind: "line", x, y, label: name, colour },
       ];
     });
-    if (!assumed && fitted[output].kind !== "total")
+    if (Object.hasOwn(fitted, output) && fitted[output].kind !== "total")
       layers.push({ kind: "points", x, y: own.map((at) => fitted[output].observed[at]), label: "Observed" });
     return {
-      title: assumed ? `${output} (assumed: no data)` : output,
-      plot: linePlot({ layers, markers: trainingMarkers(result) }),
+      name: output,
+      suffix: assumed ? " (assumed: no data)" : "",
+      spec: { layers, markers: trainingMarkers(result) },
     };
   });
   const width = formatNumber(100 * (projection.levels[ends[1]] - projection.levels[ends[0]]));
-  return figure(
+  return panelsFigure(
     result,
-    smallMultiples(panels, { columns: 1 }),
+    panels,
     `Scenarios of ${result.model}`,
     `${centreCaption(result)}, with ${width}% bands.`,
+    (totals) => smallMultiples(totals, { columns: 1 }),
   );
 }
 
@@ -155,11 +188,11 @@ function posterior(result: CalibrationResult): string {
   const { columns, caption } = drawsOf(result, "posterior");
   const panels = columns.map(([title, values]) => {
     const markers = Object.hasOwn(result.estimate, title) ? [{ x: result.estimate[title] }] : [];
-    return { title, plot: histogram({ values, markers }) };
+    return { name: title, plot: histogram({ values, markers }) };
   });
-  return figure(
+  return panelsFigure(
     result,
-    smallMultiples(panels),
+    panels,
     `Parameters of ${result.model}`,
     `${caption} The line is the estimate.`,
   );
@@ -194,16 +227,17 @@ function correlations(result: CalibrationResult): string {
 
 function residuals(result: CalibrationResult): string {
   const panels = Object.entries(result.diagnostics).map(([name, { residuals, jarqueBera }]) => ({
-    title: jarqueBera
-      ? `${name} (Jarque-Bera p ${jarqueBera.pValue < SMALLEST_CHANCE ? `< ${SMALLEST_CHANCE}` : `= ${jarqueBera.pValue.toFixed(3)}`})`
-      : name,
+    name,
+    suffix: jarqueBera
+      ? ` (${isMember(name) ? "" : "Jarque-Bera "}p ${jarqueBera.pValue < SMALLEST_CHANCE ? `< ${SMALLEST_CHANCE}` : `= ${jarqueBera.pValue.toFixed(3)}`})`
+      : "",
     plot: quantilePlot({ residuals }),
   }));
-  return figure(
+  return panelsFigure(
     result,
-    smallMultiples(panels),
+    panels,
     "Residuals against a normal distribution",
-    "Normal residuals lie along the line.",
+    `Normal residuals lie along the line.${panels.some(({ name }) => isMember(name)) ? " Each p is Jarque-Bera's." : ""}`,
   );
 }
 

@@ -51,3 +51,22 @@ export function fitSpec(result: CalibrationResult, name: string): LineSpec {
     markers: trainingMarkers(result),
   };
 }
+
+/** Several members' series as one. Their quantiles do not add up, so it has no bands, and past the fit it follows the model. */
+export function summedFitSpec(result: CalibrationResult, members: readonly string[]): LineSpec {
+  const addUp = (part: "observed" | "value"): { x: string[]; y: number[] } => {
+    const rows = result.dates.flatMap((date, at) => {
+      const values = members.map((name) => result.fitted[name][part][at] ?? Number.NaN);
+      const total = values.reduce((sum, value) => sum + value);
+      return Number.isNaN(total) ? [] : [{ date, total }];
+    });
+    return { x: rows.map(({ date }) => date), y: rows.map(({ total }) => total) };
+  };
+  return {
+    ...fitSpec(result, members[0]),
+    layers: [
+      { kind: "points", ...addUp("observed"), label: "Observed" },
+      { kind: "line", ...addUp("value"), label: "Model", colour: "blue" },
+    ],
+  };
+}

@@ -3,7 +3,11 @@
 import { type Cell, formatNumber, toCsv, toTextTable } from "../../base/tables.ts";
 import type { CalibrationResult } from "../../calibration/result.ts";
 import { DAYS_PER_WEEK } from "../../series/calendar.ts";
+import { isMember, seriesTitle, totalsFirst } from "../member-names.ts";
 import { outerLevels, SMALLEST_CHANCE, SOURCE_NAMES } from "./charts.ts";
+
+/** Of members: the projections that are written out week by week, and the rows of the scenarios. */
+const MOST_MEMBERS = { projections: 6, rows: 40 };
 
 const INTERVAL_KINDS = {
   fisher: "Confidence intervals",
@@ -40,7 +44,7 @@ function headline(result: CalibrationResult): string {
   const rtOn = (date: string): string => formatNumber(rt?.value[dates.indexOf(date)] ?? 0);
   const hasRt = [dates[0], trainTo].every((date) => typeof rt?.value[dates.indexOf(date)] === "number");
   return [
-    `${result.process ? "Stochastic " : ""}${model} fitted to ${Object.keys(result.fitted).join(" and ")}, ${trainFrom} to ${trainTo}`,
+    `${result.process ? "Stochastic " : ""}${model} fitted to ${seriesTitle(Object.keys(result.fitted))}, ${trainFrom} to ${trainTo}`,
     `${figures.join(", ")} (${methods}; ${formatNumber(evaluations)} evaluations)`,
     ...(hasRt ? [`Rt ${rtOn(dates[0])} on ${dates[0]}, and ${rtOn(trainTo)} on ${trainTo}`] : []),
   ].join("\n");
@@ -72,9 +76,11 @@ function errors({ diagnostics, heldBack }: CalibrationResult): string {
 
 function projections({ projection: { levels, series }, heldBack }: CalibrationResult): string {
   const ends = outerLevels(levels);
+  const isBrief = Object.keys(series).filter(isMember).length > MOST_MEMBERS.projections;
   const rows = Object.entries(series).flatMap(([name, { step, points }]) =>
     points
       .filter((_, at) => step === "week" || (at + 1) % DAYS_PER_WEEK === 0 || at === points.length - 1)
+      .slice(isBrief && isMember(name) ? -1 : 0)
       .map(({ date, value, quantiles, observed }) => [
         name,
         date,
@@ -84,7 +90,8 @@ function projections({ projection: { levels, series }, heldBack }: CalibrationRe
       ]),
   );
   const header = ["projection", "date", "value", ...ends.map((at) => `${formatNumber(100 * levels[at])}%`)];
-  return rows.length > 0 ? toTextTable([...header, ...(heldBack ? ["observed"] : [])], rows) : "";
+  const remark = isBrief ? "\nThe members' earlier dates are in the CSV result." : "";
+  return rows.length > 0 ? toTextTable([...header, ...(heldBack ? ["observed"] : [])], rows) + remark : "";
 }
 
 function scenarioTable({
@@ -96,23 +103,30 @@ function scenarioTable({
   if (!baseline) return "";
   const ends = outerLevels(levels);
   const percents = ends.map((at) => `${formatNumber(100 * levels[at])}%`);
+  const { shown, remark } = totalsFirst(
+    Object.keys(baseline.summary),
+    String,
+    MOST_MEMBERS.rows / (1 + scenarios.length),
+  );
   const rows = [{ name: "baseline", ...baseline }, ...scenarios].flatMap(({ name, summary }) =>
-    Object.entries(summary).map(([output, each]) => [
-      name,
-      each.assumed ? `${output} (assumed)` : output,
-      each.peak,
-      each.total,
-      ...ends.map((at) => each.totalQuantiles?.[at]),
-      each.change,
-      ...ends.map((at) => each.changeQuantiles?.[at]),
-    ]),
+    shown
+      .map((output) => [output, summary[output]] as const)
+      .map(([output, each]) => [
+        name,
+        each.assumed ? `${output} (assumed)` : output,
+        each.peak,
+        each.total,
+        ...ends.map((at) => each.totalQuantiles?.[at]),
+        each.change,
+        ...ends.map((at) => each.changeQuantiles?.[at]),
+      ]),
   );
   const table = toTextTable(
     ["scenario", "output", "peak", "total", ...percents, "change", ...percents],
     rows,
   );
   const hasAssumed = Object.values(baseline.summary).some(({ assumed }) => assumed);
-  return `${table}\nFrom ${baseline.from} to ${dates.at(-1)}.${hasAssumed ? " An assumed output had no data." : ""}`;
+  return `${table}\nFrom ${baseline.from} to ${dates.at(-1)}.${hasAssumed ? " An assumed output had no data." : ""}${remark}`;
 }
 
 /** One row for each run, output and date. */

@@ -3,8 +3,8 @@ import { type Cell, formatNumber, toCsv, toTextTable } from "../../base/tables.t
 import {
   bandLayers,
   type Layer,
+  type LineSpec,
   linePlot,
-  type Panel,
   type Plot,
   SERIES_COLOURS,
   smallMultiples,
@@ -12,10 +12,15 @@ import {
   warningsOf,
 } from "../../charts/index.ts";
 import type { Views } from "../engine/contract.ts";
+import { isMember, totalsFirst } from "../member-names.ts";
+import { memberPanels, type NamedPlot } from "../member-panels.ts";
 import { finalSizePanels, type NamedRun, outbreakColumns, outbreaksText } from "./outbreak-views.ts";
 import type { Run, SimulateResult } from "./schemas.ts";
 
 const MOST_TEXT_ROWS = 20;
+/** Members are added to the totals only up to so many columns, and so many rows of the summary. */
+const MOST_TEXT_COLUMNS = 10;
+const MOST_SUMMED_MEMBERS = 40;
 const MOST_DRAWN_REPLICATES = 10;
 const MOST_STACKED = 3;
 const MOST_PANELS = 12;
@@ -54,7 +59,17 @@ function text(result: SimulateResult): string {
   const { t, dates, scenarios, levels } = result;
   const when = (time: number | null): Cell => (time === null ? null : (dates?.[t.indexOf(time)] ?? time));
   const every = Math.ceil((t.length - 1) / MOST_TEXT_ROWS);
-  const columns = columnsOf(result);
+  const all = columnsOf(result);
+  const { shown: columns, remark } = totalsFirst(
+    all,
+    ([name]) => name,
+    Math.max(0, MOST_TEXT_COLUMNS - all.filter(([name]) => !isMember(name)).length),
+  );
+  const outputs = totalsFirst(
+    Object.keys(result.summary),
+    String,
+    MOST_SUMMED_MEMBERS / runsOf(result).length,
+  );
   const course = toTextTable(
     [dates ? "date" : "t", ...columns.map(([name]) => name)],
     t.flatMap((time, index) =>
@@ -66,15 +81,15 @@ function text(result: SimulateResult): string {
   const summary = toTextTable(
     ["output", "peak", dates ? "on" : "at t", "total", ...(scenarios ? ["change"] : [])],
     runsOf(result).flatMap(({ name, summary }) =>
-      Object.entries(summary).map(
-        ([output, { peak, peakTime, total, totalQuantiles, change, changeQuantiles, assumed }]) => [
+      outputs.shown
+        .map((output) => [output, summary[output]] as const)
+        .map(([output, { peak, peakTime, total, totalQuantiles, change, changeQuantiles, assumed }]) => [
           `${output}${assumed ? " (assumed)" : ""}${scenarios ? `, ${name}` : ""}`,
           peak,
           when(peakTime),
           withRange(total, totalQuantiles),
           ...(scenarios ? [withRange(change, changeQuantiles)] : []),
-        ],
-      ),
+        ]),
     ),
   );
   const ranges = levels
@@ -82,7 +97,7 @@ function text(result: SimulateResult): string {
     : "";
   const heading =
     `Model ${result.model}, ${t[t.length - 1]} days. Flows are per ${result.step}. ${meanOf(result)}`.trimEnd();
-  return `${heading}\n\n${course}\n\n${summary}${ranges}${outbreaksText(runsOf(result), levels ?? [])}`;
+  return `${heading}\n\n${course}${remark}\n\n${summary}${outputs.remark}${ranges}${outbreaksText(runsOf(result), levels ?? [])}`;
 }
 
 function csv(result: SimulateResult): string {
@@ -121,8 +136,8 @@ function linesOf(result: SimulateResult, values: (run: Run) => (number | null)[]
   }));
 }
 
-function plotOf({ dates }: SimulateResult, layers: Layer[], references?: { y: number }[]): Plot {
-  return linePlot({ layers, references, x: { label: dates ? undefined : "days" } });
+function specOf({ dates }: SimulateResult, layers: Layer[], references?: { y: number }[]): LineSpec {
+  return { layers, references, x: { label: dates ? undefined : "days" } };
 }
 
 function figure(result: SimulateResult, subject: string, plot: Plot, subtitle?: string): string {
@@ -133,22 +148,21 @@ function figure(result: SimulateResult, subject: string, plot: Plot, subtitle?: 
   });
 }
 
-function panelsFigure(result: SimulateResult, subject: string, panels: Panel[], subtitle = ""): string {
-  const cut = panels.length > MOST_PANELS ? ` The first ${MOST_PANELS} of ${panels.length} are shown.` : "";
-  return figure(
-    result,
-    subject,
+function panelsFigure(result: SimulateResult, subject: string, items: NamedPlot[], subtitle = ""): string {
+  const totals = items.filter(({ name }) => !isMember(name)).length;
+  const cut = totals > MOST_PANELS ? ` The first ${MOST_PANELS} of ${totals} are shown.` : "";
+  const { plot, caption } = memberPanels(items, (panels) =>
     smallMultiples(panels.slice(0, MOST_PANELS), panels.length <= MOST_STACKED ? { columns: 1 } : {}),
-    `${subtitle}${cut}`.trim() || undefined,
   );
+  return figure(result, subject, plot, `${subtitle}${cut}${caption}`.trim() || undefined);
 }
 
 function statesChart(result: SimulateResult): string {
   const drawn = result.replicateStates?.slice(0, MOST_DRAWN_REPLICATES) ?? [];
   const x = result.dates ?? result.t;
   const panels = Object.keys(result.states).map((title) => ({
-    title,
-    plot: plotOf(result, [
+    name: title,
+    spec: specOf(result, [
       ...drawn.map((states): Layer => ({ kind: "line", x, y: states[title], colour: "grey", faint: true })),
       ...linesOf(result, (run) => run.states[title]),
     ]),
@@ -178,10 +192,11 @@ function outputsChart(result: SimulateResult): string {
             ? { kind: "points", x, y: outputs[name] }
             : { kind: "line", x, y: outputs[name], colour: "grey", faint: true },
       );
-    const title = result.summary[name].total === undefined ? name : `${name} per ${result.step}`;
+    const suffix = result.summary[name].total === undefined ? "" : ` per ${result.step}`;
     return {
-      title,
-      plot: plotOf(result, [...ranges, ...observed, ...linesOf(result, (run) => run.outputs[name])]),
+      name,
+      suffix,
+      spec: specOf(result, [...ranges, ...observed, ...linesOf(result, (run) => run.outputs[name])]),
     };
   });
   if (panels.length === 0) return statesChart(result);
@@ -205,17 +220,19 @@ function rtChart(result: SimulateResult): string {
   return figure(
     result,
     "Rt",
-    plotOf(
-      result,
-      linesOf(result, (run) => run.rt ?? []),
-      [{ y: 1 }],
+    linePlot(
+      specOf(
+        result,
+        linesOf(result, (run) => run.rt ?? []),
+        [{ y: 1 }],
+      ),
     ),
     meanOf(result) || undefined,
   );
 }
 
 function finalSizeChart(result: SimulateResult): string {
-  const panels = finalSizePanels(runsOf(result));
+  const panels = finalSizePanels(runsOf(result)).map(({ title, plot }) => ({ name: title, plot }));
   return panelsFigure(
     result,
     "final sizes",

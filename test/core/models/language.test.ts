@@ -148,7 +148,9 @@ test("a compiled model is reused for other values, and is safe from later edits"
 
 test("every built-in model is a plain declaration with documented parameters", () => {
   const models = describeModels();
-  expect(models.map(({ name }) => name).join(" ")).toBe("sir seir sit seit siru seirpd-q seir-ahd seiaqr");
+  expect(models.map(({ name }) => name).join(" ")).toBe(
+    "sir seir sit seit siru seirpd-q seir-ahd seiaqr seir-age outbreak",
+  );
   for (const model of models) {
     modelDescriptionSchema.parse(model);
     expect(declarationSchema.parse(JSON.parse(JSON.stringify(model.declaration)))).toEqual(model.declaration);

@@ -56,12 +56,13 @@ function solveWithPauses(solver, batch, between = () => {}) {
   }
 }
 
-describe.each([...BUILT_IN_MODELS])("%s", (name, { transmission }) => {
+describe.each([...BUILT_IN_MODELS])("%s", (name, { transmission, strata }) => {
   const variants = [undefined, ...CURVES.map((curve) => ({ [transmission]: curve }))].map((curves) =>
     resolveModel({ model: name, curves }),
   );
 
-  test("generated code, which a curve does not lose, gives the interpreter's bits", () => {
+  // A stratified model is always interpreted.
+  test.runIf(!strata)("generated code, which a curve does not lose, gives the interpreter's bits", () => {
     for (const model of variants) {
       for (const settings of SETTINGS.map(solverSettings)) {
         const program = compileProgram(model, everything(model), settings.stepsPerDay === 0);

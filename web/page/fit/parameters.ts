@@ -2,9 +2,12 @@
 
 import { roundToDigits } from "../../../core/charts/wording.ts";
 import type { ModelDescription } from "../../../core/models/describe.ts";
+import { byFamily } from "../../../core/tasks/member-names.ts";
 import { element, table } from "../../common/dom.ts";
 
 type Parameter = ModelDescription["parameters"][number];
+
+const MOST_MEMBERS = 6;
 
 interface ParameterChoices {
   /** The values that were changed. */
@@ -26,25 +29,36 @@ function numberField(label: string, usual: number | undefined): HTMLInputElement
   return element("input", { type: "number", step: "any", "aria-label": label, placeholder });
 }
 
+/** By bare name, the members of the parameters that have too many to list, as a contact matrix does. */
+export function foldedFamilies(names: readonly string[]): Map<string, string[]> {
+  return new Map([...byFamily(names, String)].filter(([, members]) => members.length > MOST_MEMBERS));
+}
+
 export function parameterName(name: string, parameter: Parameter | undefined): HTMLElement {
   const meaning = [parameter?.meaning, parameter?.unit && `(${parameter.unit})`].filter(Boolean).join(" ");
   return element("span", {}, name, meaning && element("small", {}, meaning));
 }
 
 export function parameterTable(model: ModelDescription): ParameterTable {
-  const rows = model.parameters.map((parameter) => {
-    const { name, bounds } = parameter;
-    return {
-      parameter,
-      isFree: element("input", {
-        type: "checkbox",
-        "aria-label": `Fit ${name}`,
-        checked: model.fit.includes(name),
-      }),
-      value: numberField(`Value of ${name}`, parameter.default),
-      ends: ["Least", "Greatest"].map((end, index) => numberField(`${end} ${name}`, bounds?.[index])),
-    };
-  });
+  const folded = foldedFamilies(
+    model.parameters.map(({ name }) => name).filter((name) => !model.fit.includes(name)),
+  );
+  const hidden = new Set([...folded.values()].flat());
+  const rows = model.parameters
+    .filter(({ name }) => !hidden.has(name))
+    .map((parameter) => {
+      const { name, bounds } = parameter;
+      return {
+        parameter,
+        isFree: element("input", {
+          type: "checkbox",
+          "aria-label": `Fit ${name}`,
+          checked: model.fit.includes(name),
+        }),
+        value: numberField(`Value of ${name}`, parameter.default),
+        ends: ["Least", "Greatest"].map((end, index) => numberField(`${end} ${name}`, bounds?.[index])),
+      };
+    });
 
   function boundsOf({ parameter, ends }: (typeof rows)[number]): [number, number] | Record<string, never> {
     if (parameter.bounds && ends.every(({ value }) => value === "")) return {};
@@ -85,8 +99,22 @@ export function parameterTable(model: ModelDescription): ParameterTable {
     value,
     ...ends,
   ]);
+  const foldedCells = [...folded].map(([family, members]) => [
+    parameterName(
+      family,
+      model.parameters.find(({ name }) => name === members[0]),
+    ),
+    "",
+    `${members.length} values: edit them in the declaration`,
+    "",
+    "",
+  ]);
   return {
-    element: table("The model's parameters", ["Parameter", "Fit", "Value", "Least", "Greatest"], cells),
+    element: table(
+      "The model's parameters",
+      ["Parameter", "Fit", "Value", "Least", "Greatest"],
+      [...cells, ...foldedCells],
+    ),
     read,
     showFitted,
   };

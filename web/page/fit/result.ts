@@ -15,7 +15,7 @@ import { dateColumn, rangeColumns, writeRange, writeReported } from "../../commo
 import { factList, headline, scrolling, section, wording } from "../context.ts";
 import { downloadButtons } from "../export.ts";
 import type { FitRequest } from "./form.ts";
-import { parameterName } from "./parameters.ts";
+import { foldedFamilies, parameterName } from "./parameters.ts";
 
 function write(value: number | null | undefined): string {
   return typeof value === "number" ? writeValue(value, wording) : "";
@@ -78,9 +78,13 @@ function parameters(result: CalibrationResult, { description }: FitRequest): Chi
     writeRange(intervals?.[name]?.lower, intervals?.[name]?.upper, wording) || "–",
     writeRange(bounds[name]?.[0], bounds[name]?.[1], wording) || "–",
   ]);
-  const held = Object.entries(result.parameters)
-    .filter(([name]) => !Object.hasOwn(estimate, name))
-    .map(([name, value]) => `${name} = ${write(value)}`);
+  const fixed = Object.keys(result.parameters).filter((name) => !Object.hasOwn(estimate, name));
+  const folded = foldedFamilies(fixed);
+  const hidden = new Set([...folded.values()].flat());
+  const held = [
+    ...fixed.filter((name) => !hidden.has(name)).map((name) => `${name} = ${write(result.parameters[name])}`),
+    ...[...folded].map(([family, members]) => `${members.length} values of ${family}`),
+  ];
   const caption = [
     uncertainty &&
       `The intervals come from ${SOURCE_NAMES[uncertainty.source]}, and take the model to be right.`,
