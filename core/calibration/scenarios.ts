@@ -10,6 +10,7 @@ import { type Note, note, warning } from "../base/notes.ts";
 import { Random } from "../math/random.ts";
 import {
   assumedOutputNotes,
+  assumedOutputs,
   changeFromBaseline,
   resolveScenarios,
   type Scenario,
@@ -183,7 +184,10 @@ function describeRun(
       baseline && totals.map((total, row) => changeOf(output, total, baseline.totals[output][row]));
     const hasTotal = outputs[output].kind === "flow" && Number.isFinite((changes ?? totals)[0]);
     return {
-      assumed: !setup.series.some((series) => series.output === output),
+      assumed: assumedOutputs(
+        setup.model,
+        setup.series.map(({ name }) => name),
+      ).includes(setup.model.outputs[output].name),
       peak: highest < 0 ? null : values[highest],
       peakDate: highest < 0 ? null : dateAt(timeline.times[highest]),
       ...(hasTotal && { total: totals[0], totalQuantiles: spreadOf(totals) }),

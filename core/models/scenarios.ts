@@ -5,7 +5,7 @@ import { listNames, quote } from "../base/names.ts";
 import { type Note, warning } from "../base/notes.ts";
 import { formatNumber } from "../base/tables.ts";
 import { fixedTimeOf } from "./times.ts";
-import type { Change, Model } from "./types.ts";
+import type { Change, Model, Output } from "./types.ts";
 
 const MOST_SCENARIOS = 20;
 const MOST_CHANGES = 100;
@@ -63,7 +63,9 @@ export function resolveScenarios(
 
 /** The outputs of a fitted model that had no data. */
 export function assumedOutputs({ outputs }: Model, observed: readonly string[]): string[] {
-  return outputs.map(({ name }) => name).filter((name) => !observed.includes(name));
+  const hasData = ({ name, members }: Output): boolean =>
+    observed.includes(name) || members?.every((member) => observed.includes(member)) === true;
+  return outputs.filter((output) => !hasData(output)).map(({ name }) => name);
 }
 
 /** A scenario's total of an output, less the baseline's. */
@@ -90,17 +92,23 @@ export function changeFromBaseline(
   };
 }
 
+const MOST_LISTED = 8;
+
 /** Warns of each output that rests on a parameter which reaches no observed series, as deaths do in a fit to cases. */
 export function assumedOutputNotes(model: Model, observed: readonly string[]): Note[] {
   const informed = new Set(
     model.outputs.flatMap(({ name, parameters }) => (observed.includes(name) ? parameters : [])),
   );
+  // A total has its members' parameters, so its warning stands for theirs.
+  const members = new Set(model.outputs.flatMap((output) => output.members ?? []));
   return model.outputs.flatMap(({ name, parameters }) => {
     const unseen = model.parameters.filter(
       (each) => parameters.includes(each.name) && !informed.has(each.name),
     );
-    if (unseen.length === 0) return [];
-    const held = unseen.map((each) => `${each.name} = ${formatNumber(each.value)}`).join(", ");
+    if (unseen.length === 0 || members.has(name)) return [];
+    const values = unseen.slice(0, MOST_LISTED).map((each) => `${each.name} = ${formatNumber(each.value)}`);
+    const held =
+      values.join(", ") + (unseen.length > MOST_LISTED ? ` and ${unseen.length - MOST_LISTED} more` : "");
     const message = `${quote(name)} is an assumption, not an estimate: the model was fitted to ${listNames(observed)} alone, which says nothing of ${held}. Its totals and changes are as uncertain as that. Fit data of ${quote(name)} too.`;
     return [warning("output-assumed", message)];
   });

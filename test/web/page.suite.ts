@@ -184,6 +184,21 @@ export function pageTests(rig) {
     await expectAccessible(page);
   });
 
+  test("fits the model by age, whose contact matrix is one row of the form and of the result", async () => {
+    const page = await open("/#fit", PHONE);
+    await upload(page, "growth.csv", toCsv(risingWeeks()));
+    await page.getByText("growth.csv", { exact: true }).waitFor();
+    await page.getByRole("combobox", { name: "Model" }).selectOption("seir-age");
+    await page.getByText("Choose the parameters to fit", { exact: true }).click();
+    expect(await page.locator("#parameters").getByRole("row", { name: /^C/ }).count()).toBe(1);
+    await page.getByLabel("Value of N[65+]").fill("5000000");
+    await page.getByRole("combobox", { name: "Method" }).selectOption("least-squares");
+    await page.getByRole("button", { name: "Fit the model" }).click();
+    await page.getByText(/^Finished after/).waitFor();
+    expect(await page.locator("#fit-result").textContent()).toMatch(/synthetic.*Held fixed.*9 values of C/s);
+    await expectNoSidewaysScroll(page);
+  });
+
   test("shows a fit converging step by step, cancels it, and can then run another", async () => {
     const page = await open("/#fit");
     const methods = await page

@@ -5,6 +5,7 @@ import { InputError } from "../../base/errors.ts";
 import { listNames, quote } from "../../base/names.ts";
 import { distinctNotes, type Note, note, warning } from "../../base/notes.ts";
 import { findOutput, isTotalled, type OutputKind, outputKinds } from "../../calibration/observations.ts";
+import type { Model } from "../../models/types.ts";
 import { type Layout, readLayout } from "../../series/layout/layout.ts";
 import type { MemberFile } from "../../series/members/file.ts";
 import type { MemberHeadings } from "../../series/members/headings.ts";
@@ -164,14 +165,19 @@ function readMatch(file: MemberFile, match: Match, reading: ColumnReading): Read
   return read.map((each, at) => ({ ...each, notes: at === 0 ? notes : [] }));
 }
 
-/** Rows that only carry a table on into the future are not missing counts. */
-function upToLastCount(read: Read[]): Read[] {
-  const last =
-    read
-      .flatMap(({ points }) => points.findLast(({ value }) => value !== null)?.date ?? [])
-      .sort()
-      .at(-1) ?? "";
-  return read.map((each) => ({ ...each, points: each.points.filter(({ date }) => date <= last) }));
+function readSeriesOf(layout: Layout, request: Request, outline: Model, maySpan: boolean): Read[] {
+  const families = outputFamilies(outline);
+  const file = openForModel(layout, outline, request);
+  const mapped = mappedColumns(file, request, outputKinds(outline), families);
+  const matches = mapped.length > 0 ? mapped : matchByName(file, layout.options.column, families);
+  return matches.flatMap((match) => {
+    const { output } = match;
+    const isSummed = [output, ...output.groups].some(({ name }) => isTotalled(request, { ...output, name }));
+    const level = !output.isFlow && !isSummed;
+    const [first, ...others] = readMatch(file, match, { level, spansGaps: maySpan });
+    const matched = mapped.length > 0 ? [] : [matchNote(match, first.column, level, families)];
+    return [{ ...first, notes: [...file.notes, ...first.notes, ...matched] }, ...others];
+  });
 }
 
 /** Keeps the columns of table curves from being taken for counts. */
@@ -196,18 +202,14 @@ export function outputsIn(parsed: Layout, fields: Fields, maySpan = false): Mode
     parsed,
     tables.columns.filter((column) => !families.some(({ name }) => plain(name) === plain(column))),
   );
-  const file = openForModel(layout, outline, request);
-  const mapped = mappedColumns(file, request, outputKinds(outline), families);
-  const matches = mapped.length > 0 ? mapped : matchByName(file, layout.options.column, families);
-  const read = matches.flatMap((match) => {
-    const { output } = match;
-    const isSummed = [output, ...output.groups].some(({ name }) => isTotalled(request, { ...output, name }));
-    const level = !output.isFlow && !isSummed;
-    const [first, ...others] = readMatch(file, match, { level, spansGaps: maySpan });
-    const matched = mapped.length > 0 ? [] : [matchNote(match, first.column, level, families)];
-    return [{ ...first, notes: [...file.notes, ...first.notes, ...matched] }, ...others];
-  });
-  return { series: tables.columns.length > 0 ? upToLastCount(read) : read, tables };
+  const series = readSeriesOf(layout, request, outline, maySpan);
+  // Rows that only carry a table on into the future are not missing counts.
+  const isCarriedOn =
+    tables.columns.length > 0 && series.every(({ points }) => points.at(-1)?.value === null);
+  if (!isCarriedOn) return { series, tables };
+  const ends = series.flatMap(({ points }) => points.findLast(({ value }) => value !== null)?.date ?? []);
+  const options = { ...layout.options, to: ends.sort().at(-1) };
+  return { series: readSeriesOf({ ...layout, options }, request, outline, maySpan), tables };
 }
 
 /** The input's `fields`, with the step and the notes of the series that they hold. */

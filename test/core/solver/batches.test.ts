@@ -126,17 +126,22 @@ describe.each([...BUILT_IN_MODELS])("%s", (name, { transmission, strata }) => {
       "seirpd-q": { omega: 0 },
       sir: { I0: 1e-6 },
       seir: { I0: 1e-6 },
+      "seir-age": { I0: 1e-6 },
+      outbreak: { I0: 1e-6 },
       sit: { seed: 1e-12 },
       seit: { seed: 1e-12 },
     };
     const request = { model: name, parameters: { ...steady[name] }, curves: { [transmission]: "constant" } };
-    const reproduction = (model) => evaluate(model, [model.declaration.reproductionNumber])[0];
+    const reproduction = (model) =>
+      strata
+        ? createSolver(model, [reproductionQuantity(model)]).solve(batchOf([model.values], [0])).values[0]
+        : evaluate(model, [model.declaration.reproductionNumber])[0];
     const at = (value) =>
       resolveModel({ ...request, parameters: { ...request.parameters, [transmission]: value } });
     let value = resolveModel(request).parameters.find((each) => each.name === transmission).value;
     for (let round = 0; round < 40; round++) value /= reproduction(at(value));
     const model = at(value);
-    const [early, late] = createSolver(model, [{ level: "I" }]).solve({
+    const [early, late] = createSolver(model, [{ level: strata ? "sum(j, age, I[j])" : "I" }]).solve({
       count: 1,
       parameters: model.values,
       times: [150, 160],
