@@ -10,11 +10,15 @@
  */
 
 import { exp, log } from "../math/elementary.ts";
+import { sum } from "../math/summary.ts";
+import type { Model } from "../models/types.ts";
 import { coordinateOf, valueAt } from "../parameters/unbounded.ts";
 import type { Roles } from "../process/roles.ts";
+import { isStochastic } from "../process/settings.ts";
 import type { Particles } from "./particles.ts";
 import type { FilterSetup } from "./setup.ts";
 import type { Tracked } from "./tracked.ts";
+import type { AssimilationInput } from "./types.ts";
 
 /** Columns of the coordinates. */
 export interface Ascertainment {
@@ -23,7 +27,6 @@ export interface Ascertainment {
   /** Those of the other series, which keep their ratio to it. */
   others: number[];
   transmission: number[];
-  susceptible: number;
   /** The bounds of the share. */
   lower: number;
   upper: number;
@@ -32,25 +35,26 @@ export interface Ascertainment {
 /** With fewer of the susceptible left, rounding would decide the move. */
 const LEAST_LEFT = 1e-4;
 
+/** There is none if the susceptible also leave without infection, or if chance makes the number infected matter. */
+export function hasRidge({ process }: AssimilationInput, { isAtRest }: Roles): boolean {
+  return isAtRest && !isStochastic(process);
+}
+
 /** Undefined unless everything that the move changes is tracked. */
 export function findAscertainment(
+  { populationMembers }: Model,
   roles: Roles,
   tracked: readonly Tracked[],
-  population: number,
 ): Ascertainment | undefined {
   const columnOf = (index: number): number => tracked.findIndex((each) => each.index === index);
   const [share, ...others] = roles.shares.map(columnOf);
   const transmission = roles.transmission.map(columnOf);
-  const { susceptible } = roles;
   const isWhole =
     [share, ...others, ...transmission].every((column) => column >= 0) && transmission.length > 0;
-  if (!isWhole || susceptible === undefined || (population >= 0 && columnOf(population) >= 0))
-    return undefined;
+  if (!isWhole || populationMembers.some((index) => columnOf(index) >= 0)) return undefined;
   const [lower, upper] = [-Infinity, Infinity].map((end) => valueAt(tracked[share], end));
   const isBounded = lower >= 0 && upper < Infinity;
-  return isBounded && tracked[share].drift === 0
-    ? { share, others, transmission, susceptible, lower, upper }
-    : undefined;
+  return isBounded && tracked[share].drift === 0 ? { share, others, transmission, lower, upper } : undefined;
 }
 
 /** Reads and moves the share of single particles. */
@@ -62,6 +66,7 @@ export class Ridge {
   private readonly moved: Float64Array;
   /** x₀. */
   private readonly free: number[];
+  private readonly susceptibleAtFirst: number;
 
   constructor(setup: FilterSetup, columns: Ascertainment, particles: Particles) {
     this.setup = setup;
@@ -70,6 +75,7 @@ export class Ridge {
     this.count = setup.input.particles;
     this.moved = new Float64Array(setup.tracked.length);
     this.free = setup.roles.growing.map((value, state) => (setup.roles.infected.includes(state) ? 0 : value));
+    this.susceptibleAtFirst = sum(setup.roles.susceptibleStates.map((state) => setup.roles.growing[state]));
   }
 
   private value(column: number, particle: number): number {
@@ -82,9 +88,10 @@ export class Ridge {
 
   /** 1 - d. */
   susceptibleShare(particle: number): number {
-    const { susceptible } = this.columns;
-    const left =
-      this.particles.values[susceptible * this.count + particle] / this.setup.roles.growing[susceptible];
+    let people = 0;
+    for (const state of this.setup.roles.susceptibleStates)
+      people += this.particles.values[state * this.count + particle];
+    const left = people / this.susceptibleAtFirst;
     return left > LEAST_LEFT ? Math.min(left, 1) : LEAST_LEFT;
   }
 

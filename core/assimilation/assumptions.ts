@@ -3,11 +3,27 @@
 import { listNames, quote } from "../base/names.ts";
 import { type Note, note, warning } from "../base/notes.ts";
 import { formatNumber } from "../base/tables.ts";
+import { defaultPopulation, isPopulation } from "../models/index.ts";
+import { familyOf } from "../models/members.ts";
+import type { Parameter } from "../models/types.ts";
 import { coordinateOf } from "../parameters/unbounded.ts";
 import type { FilterSetup } from "./setup.ts";
 import type { Calibrated } from "./types.ts";
 
 const FEWEST_OBSERVED_DAYS = 14;
+const MOST_MEMBERS_LISTED = 4;
+
+/** A larger family, such as a contact matrix, is only named. */
+function listValues(parameters: Parameter[]): string {
+  const families = parameters.map(({ name }) => familyOf(name));
+  const listed = parameters.map(({ name, value }, at) => {
+    const { length } = families.filter((family) => family === families[at]);
+    return length > MOST_MEMBERS_LISTED
+      ? `${families[at]} (${length} values)`
+      : `${name} = ${formatNumber(value)}`;
+  });
+  return [...new Set(listed)].join(", ");
+}
 
 function heldNotes({ input, model, timeline, tracked, roles, start }: FilterSetup): Note[] {
   const matters = new Set(timeline.series.flatMap(({ output }) => model.outputs[output].parameters));
@@ -18,18 +34,15 @@ function heldNotes({ input, model, timeline, tracked, roles, start }: FilterSetu
       !(start === "scaled" && roles.seeding.includes(index)),
   );
   if (held.length === 0) return [];
-  const values = held.map(({ name, value }) => `${name} = ${formatNumber(value)}`).join(", ");
   const notes = [
     note(
       "parameters-held",
-      `Held fixed: ${values}. The hidden states and Rt depend on these values, and their credible intervals leave out any doubt about them. Set them in parameters, or track them with fit.`,
+      `Held fixed: ${listValues(held)}. The hidden states and Rt depend on these values, and their credible intervals leave out any doubt about them. Set them in parameters, or track them with fit.`,
     ),
   ];
-  const population = held.find(({ name }) => name === model.population);
-  const isSet =
-    input.population !== undefined || Object.hasOwn(input.parameters ?? {}, model.population ?? "");
-  if (!population || isSet || typeof input.model !== "string") return notes;
-  const message = `The population is the model's default, ${formatNumber(population.value)}. Set population, which decides how soon the susceptible run out.`;
+  const population = defaultPopulation(input, model);
+  if (population === undefined || !held.some(({ name }) => isPopulation(model, name))) return notes;
+  const message = `The population is the model's default, ${formatNumber(population)}. Set population, which decides how soon the susceptible run out.`;
   return [warning("population-assumed", message), ...notes];
 }
 
@@ -54,9 +67,36 @@ function calibrationNotes({ tracked }: FilterSetup, { estimate }: Calibrated): N
   ];
 }
 
+function processNotes({ isStochastic, fixedNoise, calibrated }: FilterSetup): Note[] {
+  if (!isStochastic) return [];
+  const sentences = [
+    "Whole people move by chance. The chance that the outbreak is over rests on the periods and the share reported, and neither it nor the forecast allows for infections from outside that the model does not declare.",
+    ...(fixedNoise ? ["With a fixed stateNoise, particles whose outbreak has ended never return."] : []),
+    ...(calibrated ? ["The calibration fitted the differential equations."] : []),
+  ];
+  return [note("stochastic-process", sentences.join(" "))];
+}
+
+function overlapNotes({ model, timeline: { series } }: FilterSetup): Note[] {
+  const isObserved = (name: string): boolean => series.some((each) => each.name === name);
+  return series
+    .filter(({ output }) => model.outputs[output].members?.some(isObserved))
+    .map(({ name }) =>
+      warning(
+        "counted-twice",
+        `${quote(name)} and its members both have data, which are weighed as if they were of different people, so the credible intervals are too narrow. Leave out the total, unless it has a source of its own.`,
+      ),
+    );
+}
+
 export function assumptionNotes(setup: FilterSetup): Note[] {
   const { timeline, tracked, start, calibrated } = setup;
-  const notes = [...(calibrated ? calibrationNotes(setup, calibrated) : []), ...heldNotes(setup)];
+  const notes = [
+    ...(calibrated ? calibrationNotes(setup, calibrated) : []),
+    ...heldNotes(setup),
+    ...processNotes(setup),
+    ...overlapNotes(setup),
+  ];
   const drifting = tracked.filter(({ drift, index }) => drift > 0 && index >= 0).map(({ name }) => name);
   if (drifting.length > 0) {
     notes.push(

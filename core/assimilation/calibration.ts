@@ -3,6 +3,7 @@
 import { fitModel, fittedModel } from "../calibration/prepare.ts";
 import { initialSettings } from "../calibration/settings.ts";
 import { resolveSetup } from "../calibration/setup.ts";
+import { familyOf } from "../models/members.ts";
 import type { Model } from "../models/types.ts";
 import { findRoles, rolesWork } from "../process/roles.ts";
 import { dayFromIso, isoFromDay } from "../series/calendar.ts";
@@ -65,7 +66,9 @@ function fitOpening(
   const data =
     opened.length === 0 ? input.data : Object.fromEntries(opened.map(({ name }) => [name, input.data[name]]));
   const observation = Object.fromEntries(
-    Object.entries(input.observation ?? {}).filter(([name]) => Object.hasOwn(data, name)),
+    Object.entries(input.observation ?? {}).filter(([name]) =>
+      Object.keys(data).some((each) => name === each || name === familyOf(each)),
+    ),
   );
   const start = isoFromDay(timeline.startDay);
   const request = {

@@ -3,7 +3,8 @@
 import { quote } from "../base/names.ts";
 import { type Note, note, warning } from "../base/notes.ts";
 import { formatNumber } from "../base/tables.ts";
-import { maximum, minimum } from "../math/summary.ts";
+import { maximum, minimum, sum } from "../math/summary.ts";
+import { familyOf } from "../models/members.ts";
 import { coordinateOf, valueAt } from "../parameters/unbounded.ts";
 import type { FilterState } from "./filter-state.ts";
 import { lostSteps } from "./residuals.ts";
@@ -91,12 +92,13 @@ function parameterNotes(parameter: Tracked, { lower, median, upper }: Band): Not
 
 /** The share of the susceptible that is left on the last date. */
 function susceptibleLeft(
-  { model, roles: { susceptible, growing } }: FilterSetup,
+  { model, roles: { susceptible, susceptibleStates, growing } }: FilterSetup,
   { states }: Course,
 ): number {
   return susceptible === undefined
     ? 1
-    : (states[model.states[susceptible]].median.at(-1) ?? 0) / growing[susceptible];
+    : (states[familyOf(model.states[susceptible])].median.at(-1) ?? 0) /
+        sum(susceptibleStates.map((state) => growing[state]));
 }
 
 function depletionNotes(setup: FilterSetup, course: Course, [{ observed, kind }]: TrackedSeries[]): Note[] {
@@ -105,19 +107,23 @@ function depletionNotes(setup: FilterSetup, course: Course, [{ observed, kind }]
   const values = observed.filter((value) => value !== null);
   const steps = kind === "total" ? values.map((total, at) => total - (values[at - 1] ?? total)) : values;
   const hasEnded = steps[steps.length - 1] < ENDED_SHARE * maximum(steps);
-  const message = `The state ${quote(model.states[roles.susceptible])} is all but used up, so the model can only forecast a decline. If the outbreak is not over, the population is too small, or immunity wanes.`;
+  const message = `The state ${quote(familyOf(model.states[roles.susceptible]))} is all but used up, so the model can only forecast a decline. If the outbreak is not over, the population is too small, or immunity wanes.`;
   return [hasEnded ? note("susceptible-depleted", message) : warning("susceptible-depleted", message)];
 }
 
 /** What was made of a share reported that the request did not give. */
 function shareNotes(setup: FilterSetup, course: Course): Note[] {
-  const { input, model, roles, tracked } = setup;
-  const name = unknownShare(input, model, roles);
+  const { model, roles, tracked, isStochastic } = setup;
+  const name = unknownShare(model, roles);
   if (name === undefined) return [];
   if (!tracked.some((parameter) => parameter.name === name)) {
     const used = 1 - susceptibleLeft(setup, course);
-    const message = `${quote(name)} is held at the model's default, ${formatNumber(model.values[roles.shares[0]])}, at which ${Math.round(100 * used)}% of the susceptible have been infected. If it is lower they run out sooner, and Rt and the forecast are too high. Add it to fit, or set it in parameters.`;
-    return used > TELLING_SHARE ? [warning("reporting-assumed", message)] : [];
+    const depletion = roles.isAtRest
+      ? `at which ${Math.round(100 * used)}% of the susceptible have been infected. If it is lower they run out sooner`
+      : "and the hidden states rest on it. If it is lower the susceptible run out sooner";
+    const unseen = isStochastic ? " The outbreak is then also less likely to be over." : "";
+    const message = `${quote(name)} is held at the model's default, ${formatNumber(model.values[roles.shares[0]])}, ${depletion}, and Rt and the forecast are too high.${unseen} Add it to fit, or set it in parameters.`;
+    return used > TELLING_SHARE || isStochastic ? [warning("reporting-assumed", message)] : [];
   }
   const { lower, upper } = course.parameters[name];
   const interval = [lower, upper].map((ends) => formatNumber(ends.at(-1) ?? 0)).join(" to ");

@@ -3,13 +3,15 @@
 import { DELAY_WORK } from "../observation/delay.ts";
 import { writeValues } from "../parameters/unbounded.ts";
 import { createProcess, type Process, type Trajectories } from "../process/process.ts";
+import type { ProcessRequest } from "../process/settings.ts";
 import { isOnGrid, timeAt } from "../process/timeline.ts";
 import { reproductionQuantity } from "../solver/index.ts";
 import type { SolverRequest } from "../solver/settings.ts";
-import type { Quantity } from "../solver/types.ts";
+import { Failure, type Quantity } from "../solver/types.ts";
 import { delay, remember } from "./delay.ts";
 import { LONGEST_SPAN, type Particles, type Span } from "./particles.ts";
 import type { FilterSetup } from "./setup.ts";
+import { STREAM } from "./streams.ts";
 
 /** The process noise is some percent a day, so a finer solution would be wasted. */
 const SOLVER: SolverRequest = { tolerance: 1e-4 };
@@ -25,6 +27,8 @@ interface Target {
 export class Dynamics {
   private readonly setup: FilterSetup;
   private readonly count: number;
+  /** Of a stochastic process's draws. */
+  private readonly keys: number[];
   /** The solver's rows for one span. Untracked parameters are written once. */
   private readonly parameters: Float64Array;
   private readonly states: Float64Array;
@@ -37,10 +41,11 @@ export class Dynamics {
   /** For each series, its values in the span that was last predicted. */
   readonly predicted: Float64Array[];
 
-  constructor(setup: FilterSetup) {
+  constructor(setup: FilterSetup, stream: number = STREAM.process) {
     const { input, model, timeline, columns, hidden } = setup;
     this.setup = setup;
     this.count = input.particles;
+    this.keys = [input.seed, stream];
     this.states = new Float64Array(LONGEST_SPAN * model.states.length);
     this.solved = new Float64Array(LONGEST_SPAN * (columns.count + 1));
     this.predicted = timeline.series.map(() => new Float64Array(LONGEST_SPAN));
@@ -61,13 +66,14 @@ export class Dynamics {
       ...outputs.filter(({ isFlow }) => !isFlow),
       ...(rt ? [{ quantity: rt, column: columns.rt }] : []),
     ];
-    const processOf = (targets: Target[]): Process =>
+    const processOf = (targets: Target[], process?: ProcessRequest): Process =>
       createProcess(
         model,
         targets.map(({ quantity }) => quantity),
         input.solver ?? SOLVER,
+        process,
       );
-    this.stepper = processOf(this.flows);
+    this.stepper = processOf(this.flows, input.process);
     this.predictor = processOf(outputs.slice(0, timeline.series.length));
     this.reader = processOf(this.levels);
   }
@@ -150,7 +156,7 @@ export class Dynamics {
     return time > timeAt(series, series.values.findIndex(Number.isFinite)) - series.spacing;
   }
 
-  private column({ values }: Particles, { from, to }: Span, column: number): Float32Array {
+  private column({ values }: Particles, { from, to }: Span, column: number): Particles["values"] {
     return values.subarray(column * this.count + from, column * this.count + to);
   }
 
@@ -216,8 +222,14 @@ export class Dynamics {
       times: [to],
       initial:
         from === undefined ? undefined : { time: from, states: states.subarray(0, members * stateCount) },
+      random: { keys: this.keys, first: span.from },
       into: this.solved,
     });
+    // Dropping such particles would pass a model that has no stochastic meaning for one that has.
+    const meaningless = solved.failures.findIndex(
+      (failure) => failure === Failure.badRate || failure === Failure.negativeState,
+    );
+    if (meaningless >= 0) throw solved.explain(meaningless);
     return { ...solved, work: solved.work + members * this.copyWork };
   }
 }

@@ -3,7 +3,7 @@
 import type { LiuWestKernel } from "../methods/particles/kernel.ts";
 import type { Budget } from "../steps/computation.ts";
 import type { Dynamics } from "./dynamics.ts";
-import type { Particles } from "./particles.ts";
+import { type Particles, valuesType } from "./particles.ts";
 import { flatCycle } from "./reporting.ts";
 import type { FilterSetup } from "./setup.ts";
 
@@ -35,14 +35,15 @@ export interface FilterState {
   history: Float32Array;
 }
 
-export function startFilter({ input, columns, tracked, timeline, pastCount }: FilterSetup): FilterState {
+export function startFilter(setup: FilterSetup): FilterState {
+  const { input, columns, tracked, timeline, pastCount } = setup;
   const count = input.particles;
   return {
     step: 0,
     phase: "draw",
     cursor: 0,
     particles: {
-      values: new Float32Array(count * columns.carried),
+      values: new (valuesType(setup))(count * columns.carried),
       coordinates: new Float32Array(count * tracked.length),
       past: new Float32Array(count * pastCount),
     },

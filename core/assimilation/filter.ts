@@ -8,9 +8,9 @@
  *   move       x' = the state advanced under θ', with process noise
  *   weigh      w' = p(y | x') / p(y | its parent's μ)
  *
- * The adaptive noise moves the step's own counts, which a look ahead without noise cannot foresee. With it the filter
- * goes without one, p(y | μ) = 1, as a bootstrap filter (Gordon, Salmond and Smith 1993). Each phase can
- * be cut between spans.
+ * The adaptive noise and a stochastic process move the step's own counts, which a look ahead without noise cannot
+ * foresee. With either the filter goes without one, p(y | μ) = 1, as a bootstrap filter (Gordon, Salmond and Smith
+ * 1993). Each phase can be cut between spans.
  */
 
 import { sum } from "../math/summary.ts";
@@ -25,7 +25,7 @@ import { checkParticles, nextSpan, resized, solveSpan } from "./particles.ts";
 import { addAdaptiveNoise, addFixedNoise, filterRegime, processNoiseWork } from "./process-noise.ts";
 import { kernelWork, perturb } from "./renewal.ts";
 import { CYCLE_WORK, cycleUpTo } from "./reporting.ts";
-import type { FilterSetup } from "./setup.ts";
+import { bandOfColumn, type FilterSetup } from "./setup.ts";
 import { STREAM } from "./streams.ts";
 import { dateOfStep, observationAt } from "./timeline.ts";
 import { look, open, resample, weigh } from "./weighting.ts";
@@ -86,7 +86,7 @@ function closeStep(setup: FilterSetup, state: FilterState): number {
   for (const [at, density] of densitiesAt(setup, state).entries()) {
     const series = timeline.series[at];
     const dispersion = typicalDispersion(setup, state.particles, state.working, at);
-    const [, median] = bands.read(history, step, columns.compared + at);
+    const [, median] = bands.read(history, step, bandOfColumn(setup, columns.compared + at));
     residuals[step * observed.length + at] = density?.residual(median, dispersion) ?? Number.NaN;
     if (!observed[at].hasCycle || Number.isNaN(observationAt(series, time))) continue;
     cycles[at] = cycleUpTo(series, positionOf(series, time), roles.person);

@@ -70,9 +70,11 @@ export function forecast(whole: FilterSetup, filtered: FilterState): Computation
   const count = Math.min(all, Math.max(FEWEST_MEMBERS, Math.ceil(MEMBER_SHARE * all)));
   const setup = { ...whole, input: { ...whole.input, particles: count } };
   const { input, timeline, columns } = setup;
-  const dynamics = new Dynamics(setup);
+  const dynamics = new Dynamics(setup, STREAM.forecastProcess);
   const steps = forecastSteps(input, timeline);
   const layout = reportLayout(setup);
+  // Weighted quantiles are values of the sample, so whole people stay whole.
+  const weights = setup.isStochastic ? new Float64Array(count).fill(1 / count) : undefined;
   const isStepSmall = count * dynamics.workEach < SMALL_STEP_WORK;
 
   function start(): ForecastState {
@@ -94,7 +96,7 @@ export function forecast(whole: FilterSetup, filtered: FilterState): Computation
     const { phase, cursor } = state;
     const step = timeline.steps + state.step;
     if (phase === "summarise")
-      return summarise(setup, particles, undefined, state.bands, state.step, cursor, budget);
+      return summarise(setup, particles, weights, state.bands, state.step, cursor, budget);
     if (phase === "renew") {
       const span = nextSpan(cursor, count, budget, processNoiseWork(setup));
       addAdaptiveNoise(setup, particles, span, STREAM.forecastMove, step, forecastRegime(setup));

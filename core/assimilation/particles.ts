@@ -8,11 +8,16 @@ import type { FilterSetup } from "./setup.ts";
 /** Single precision halves a checkpoint, and is far finer than the noise. */
 export interface Particles {
   /** The setup's columns. */
-  values: Float32Array;
+  values: Float32Array | Float64Array;
   /** A column for each tracked parameter. */
   coordinates: Float32Array;
   /** The earlier outputs of the series that have a delay. */
   past: Float32Array;
+}
+
+/** Single precision cannot count whole people beyond 2^24. */
+export function valuesType({ isStochastic }: FilterSetup): Float32ArrayConstructor | Float64ArrayConstructor {
+  return isStochastic ? Float64Array : Float32Array;
 }
 
 /** The particles from `from` up to `to`. */
@@ -22,12 +27,10 @@ export interface Span {
 }
 
 /** A loaded state decides how much work a step is, so its sizes must be those that the input implies. */
-export function checkParticles(
-  { input, tracked, pastCount }: FilterSetup,
-  particles: Particles | undefined,
-): Particles {
+export function checkParticles(setup: FilterSetup, particles: Particles | undefined): Particles {
+  const { input, tracked, pastCount } = setup;
   if (
-    particles?.values instanceof Float32Array &&
+    particles?.values instanceof valuesType(setup) &&
     particles.coordinates.length === input.particles * tracked.length &&
     particles.past.length === input.particles * pastCount
   )
@@ -70,25 +73,25 @@ export function forEachGroup(span: Span, keys: number[], visit: (group: Span, ra
 }
 
 /** The particles with only the columns that are carried from step to step, or with all of them. */
-export function resized(
-  { input, columns }: FilterSetup,
-  particles: Particles,
-  extent: "carried" | "whole",
-): Particles {
+export function resized(setup: FilterSetup, particles: Particles, extent: "carried" | "whole"): Particles {
+  const { input, columns } = setup;
   const carried = particles.values.subarray(0, input.particles * columns.carried);
   if (extent === "carried") return { ...particles, values: carried };
   const length = input.particles * columns.count;
   // Within a request, the columns that were cut off are still there to be written over.
   const hasRoom =
     carried.byteOffset === 0 && carried.buffer.byteLength === length * carried.BYTES_PER_ELEMENT;
-  const values = hasRoom ? new Float32Array(carried.buffer) : new Float32Array(length);
+  const Values = valuesType(setup);
+  const values = new Values(
+    hasRoom ? (carried.buffer as ArrayBuffer) : new ArrayBuffer(length * Values.BYTES_PER_ELEMENT),
+  );
   if (!hasRoom) values.set(carried);
   return { ...particles, values };
 }
 
-function inherit(columns: Float32Array, ancestors: Int32Array): void {
+function inherit(columns: Particles["values"], ancestors: Int32Array): void {
   const count = ancestors.length;
-  const parents = new Float32Array(count);
+  const parents = columns.slice(0, count);
   for (let offset = 0; offset < columns.length; offset += count) {
     parents.set(columns.subarray(offset, offset + count));
     for (let child = 0; child < count; child++) columns[offset + child] = parents[ancestors[child]];
@@ -108,9 +111,11 @@ export function subsample(
   count: number,
   chosen: Int32Array,
 ): Particles {
-  const pick = (columns: Float32Array): Float32Array =>
-    new Float32Array((columns.length / count) * chosen.length).map(
-      (_, at) => columns[Math.floor(at / chosen.length) * count + chosen[at % chosen.length]],
-    );
+  const pick = <Columns extends Particles["values"]>(columns: Columns): Columns =>
+    columns
+      .slice(0, (columns.length / count) * chosen.length)
+      .map(
+        (_, at) => columns[Math.floor(at / chosen.length) * count + chosen[at % chosen.length]],
+      ) as Columns;
   return { values: pick(values), coordinates: pick(coordinates), past: pick(past) };
 }

@@ -6,19 +6,25 @@
  * Each particle has its own v, which it draws anew at a change of regime. Changes come while the residuals run to one
  * side, so data that the model explains keep a low v and narrow intervals, and a turn is followed quickly. A forecast
  * has no residuals, and its changes come at a steady rate.
+ *
+ * With strata each group's infected have a shock of their own as well, and the members of a drifting parameter share
+ * half of their variance.
  */
 
 import { clamp, exp, log } from "../math/elementary.ts";
 import type { Random } from "../math/random.ts";
 import { sum } from "../math/summary.ts";
+import { familyOf } from "../models/members.ts";
 import { valueAt } from "../parameters/unbounded.ts";
 import { timeAt } from "../process/timeline.ts";
 import type { FilterState } from "./filter-state.ts";
+import type { InfectedGroup } from "./groups.ts";
 import { forEachGroup, GROUP, type Particles, type Span } from "./particles.ts";
 import { isAstray } from "./residuals.ts";
-import type { FilterSetup } from "./setup.ts";
+import { bandOfColumn, type FilterSetup } from "./setup.ts";
 import { observationAt } from "./timeline.ts";
 import { drawCoordinate, VOLATILITY } from "./tracked.ts";
+import { Transfers } from "./transfers.ts";
 
 /** The daily sd of the logarithm of the number infected, at a volatility of 1. */
 const INFECTED_SD = 0.04;
@@ -46,64 +52,52 @@ const SURGE_LOG_SD = 0.5;
 export interface Regime {
   /** The chance of a change in this step. */
   changes: number;
-  /** The infected who would explain a surge in the last step, at the model's own share reported. Or 0. */
-  surge: number;
+  /** For each group, the infected who would explain a surge in the last step, at the model's own share reported. */
+  surges?: number[];
+  /** Under a stochastic process, the groups whose data show new infections in this step. */
+  active: InfectedGroup[];
+}
+
+/** Whether a series has a new count at a step, or a level or total above the one before. */
+function isRising({ timeline }: FilterSetup, at: number, step: number): boolean {
+  const series = timeline.series[at];
+  const time = timeAt(timeline, step);
+  const before = series.kind === "new" ? 0 : observationAt(series, time - series.spacing) || 0;
+  return observationAt(series, time) > before;
 }
 
 export function filterRegime(setup: FilterSetup, state: FilterState): Regime {
-  const { timeline, roles, bands, columns } = setup;
+  const { timeline, roles, groups, bands, columns, isStochastic } = setup;
   const last = state.step - 1;
-  const trace = sum(roles.infected.map((infected) => roles.growing[infected]));
-  const surges = timeline.series.map((series, at) => {
+  const traces = timeline.series.map((series, at) => {
     if (last < 0 || series.kind === "total" || !(roles.yields[at] > 0)) return 0;
     const observed = observationAt(series, timeAt(timeline, last));
-    const [, median] = bands.read(state.history, last, columns.compared + at);
-    return observed > SURGE_RATIO * (median + roles.person)
-      ? ((observed - median) / roles.yields[at]) * trace
-      : 0;
+    const [, median] = bands.read(state.history, last, bandOfColumn(setup, columns.compared + at));
+    return observed > SURGE_RATIO * (median + roles.person) ? (observed - median) / roles.yields[at] : 0;
   });
-  return { changes: isAstray(setup, state) ? CHANGES_ASTRAY : 0, surge: Math.max(0, ...surges) };
+  const surges = groups.map(({ series, trace }) => Math.max(0, ...series.map((at) => traces[at] * trace)));
+  return {
+    changes: isAstray(setup, state) ? CHANGES_ASTRAY : 0,
+    surges: surges.some((surge) => surge > 0) ? surges : undefined,
+    active: groups.filter(
+      ({ series }) => isStochastic && series.some((at) => isRising(setup, at, state.step)),
+    ),
+  };
 }
 
 export function forecastRegime({ timeline }: FilterSetup): Regime {
-  return { changes: CHANGES_AHEAD * timeline.spacing, surge: 0 };
+  return { changes: CHANGES_AHEAD * timeline.spacing, active: [] };
 }
 
-export function processNoiseWork({ tracked, roles, fixedNoise }: FilterSetup): number {
-  return (
-    0.015 * (tracked.length + (fixedNoise?.length ?? 4 + sum(roles.sources.map(({ length }) => length || 1))))
-  );
+export function processNoiseWork({ tracked, roles, groups, fixedNoise }: FilterSetup): number {
+  const states = fixedNoise
+    ? sum(fixedNoise.map(({ stages }) => stages.length))
+    : 2 * (1 + groups.length) + sum(roles.sources.map(({ length }) => length || 1));
+  return 0.015 * (tracked.length + states);
 }
 
 function drawShock(random: Random): number {
   return random.normal() * (random.uniform() < LARGE_SHARE ? LARGE_SHOCK : 1);
-}
-
-/**
- * Multiplies a particle's infected states and adds `newcomers` to them. Each state's own susceptible make up the
- * difference, in proportion to their sizes and by at most a half.
- */
-export function scaleInfected(
-  { input: { particles: count }, roles: { infected, sources } }: FilterSetup,
-  values: Float32Array,
-  particle: number,
-  factor: number,
-  newcomers: number,
-): void {
-  for (let at = 0; at < infected.length; at++) {
-    const own = sources[at];
-    let available = 0;
-    for (const source of own) available += Math.max(0, values[source * count + particle]);
-    const value = Math.max(0, values[infected[at] * count + particle]);
-    const wanted = value * (factor - 1) + newcomers / infected.length;
-    const added = own.length > 0 ? Math.min(wanted, available / 2) : wanted;
-    values[infected[at] * count + particle] = value + added;
-    for (const source of own) {
-      const share =
-        available > 0 ? Math.max(0, values[source * count + particle]) / available : 1 / own.length;
-      values[source * count + particle] -= share * added;
-    }
-  }
 }
 
 /** A particle's share reported, over the model's own. */
@@ -135,29 +129,65 @@ function changeRegime(
   }
 }
 
+/**
+ * Whole people come only where the data show infections that a particle has nobody left to cause. At a steady rate
+ * they would leave no outbreak ever over.
+ */
+function introducePeople(
+  { timeline }: FilterSetup,
+  transfers: Transfers,
+  particle: number,
+  random: Random,
+  active: InfectedGroup[],
+): void {
+  for (const group of active) {
+    if (transfers.infectedIn(group, particle) > 0 || random.uniform() >= INTRODUCTIONS * timeline.spacing)
+      continue;
+    transfers.scaleInfected(group, particle, 1, Math.ceil(exp(INTRODUCTION_LOG_SD * random.normal())));
+  }
+}
+
 /** Adds the adaptive noise to one particle's states, and returns its volatility. */
 function shockInfected(
   setup: FilterSetup,
   particles: Particles,
+  transfers: Transfers,
   particle: number,
   random: Random,
-  { changes, surge }: Regime,
+  { changes, surges, active }: Regime,
 ): number {
-  const { input, timeline, tracked, roles } = setup;
+  const { input, timeline, tracked, roles, groups, isStochastic } = setup;
   const { coordinates } = particles;
-  const surges = surge > 0 && random.uniform() < SURGE_SHARE;
-  if (surges || random.uniform() < changes) changeRegime(setup, particles, particle, random);
+  const isSurging = surges !== undefined && random.uniform() < SURGE_SHARE;
+  if (isSurging || random.uniform() < changes) changeRegime(setup, particles, particle, random);
   const at = (tracked.length - 1) * input.particles + particle;
   coordinates[at] = clamp(coordinates[at], VOLATILITY.lowest, VOLATILITY.highest);
   const volatility = exp(coordinates[at]);
 
-  let newcomers = surges ? surge * exp(SURGE_LOG_SD * random.normal()) : 0;
-  if (random.uniform() < INTRODUCTIONS * timeline.spacing)
-    newcomers += roles.person * exp(INTRODUCTION_LOG_SD * random.normal());
-  if (newcomers > 0) newcomers /= relativeShare(setup, particles, particle);
+  const surge = isSurging ? exp(SURGE_LOG_SD * random.normal()) : 0;
+  const isIntroduced = !isStochastic && random.uniform() < INTRODUCTIONS * timeline.spacing;
+  const introduced = isIntroduced ? roles.person * exp(INTRODUCTION_LOG_SD * random.normal()) : 0;
+  const hasGroups = groups.length > 1;
+  const entered = isIntroduced && hasGroups ? Math.floor(random.uniform() * groups.length) : 0;
   const sd = Math.min(LARGEST_SD, INFECTED_SD * Math.sqrt(timeline.spacing) * volatility);
-  scaleInfected(setup, particles.values, particle, exp(sd * drawShock(random)), newcomers);
+  const shared = drawShock(random);
+  for (let index = 0; index < groups.length; index++) {
+    let newcomers = surge * (surges?.[index] ?? 0) + (index === entered ? introduced : 0);
+    if (newcomers > 0) newcomers /= relativeShare(setup, particles, particle);
+    const shock = hasGroups ? shared + drawShock(random) : shared;
+    transfers.scaleInfected(groups[index], particle, exp(sd * shock), newcomers);
+  }
+  introducePeople(setup, transfers, particle, random, active);
   return volatility;
+}
+
+/** For each tracked parameter of the model that drifts beside other members of its family, the first one's column. */
+export function familyLeaders({ tracked }: FilterSetup): (number | undefined)[] {
+  const families = tracked.map(({ name, index, drift }) => (index >= 0 && drift > 0 ? familyOf(name) : ""));
+  return families.map((family) => {
+    const first = families.indexOf(family);
+    return family !== "" && families.lastIndexOf(family) > first ? first : undefined;
+  });
 }
 
 /** The adaptive noise comes before a step, so that the step's own observation weighs it. */
@@ -175,13 +205,20 @@ export function addAdaptiveNoise(
   const count = input.particles;
   const rootDays = Math.sqrt(timeline.spacing);
   const volatilities = new Float64Array(GROUP);
+  const leaders = familyLeaders(setup);
   forEachGroup(span, [input.seed, stream, step], ({ from, to }, random) => {
+    const transfers = new Transfers(setup, particles, random);
     for (let particle = from; particle < to; particle++)
-      volatilities[particle - from] = shockInfected(setup, particles, particle, random, regime);
+      volatilities[particle - from] = shockInfected(setup, particles, transfers, particle, random, regime);
+    const familyShocks = leaders.map((leader, column) =>
+      leader === column ? volatilities.map(() => drawShock(random)) : undefined,
+    );
     for (const [column, { drift, lowest, highest, index, isDriftGiven }] of tracked.entries()) {
+      const shared = familyShocks[leaders[column] ?? column];
       for (let particle = from; drift > 0 && particle < to; particle++) {
         const volatility = Math.max(isDriftGiven ? 1 : 0, volatilities[particle - from]);
-        const shock = index < 0 ? random.normal() : volatility * drawShock(random);
+        const own = index < 0 ? random.normal() : volatility * drawShock(random);
+        const shock = shared ? Math.SQRT1_2 * (own + volatility * shared[particle - from]) : own;
         const at = column * count + particle;
         coordinates[at] = clamp(coordinates[at] + drift * rootDays * shock, lowest, highest);
       }
@@ -192,19 +229,26 @@ export function addAdaptiveNoise(
 /** A given noise comes after a step, as in Liu and West's filter: state × max(0, 1 + sd z √days), with z normal. */
 export function addFixedNoise(
   setup: FilterSetup,
-  { values, coordinates }: Particles,
+  particles: Particles,
   span: Span,
   stream: number,
   step: number,
 ): void {
-  const { input, timeline, tracked, fixedNoise } = setup;
+  const { input, timeline, tracked, fixedNoise, conservesPeople } = setup;
   if (!fixedNoise || timeAt(timeline, step) === timeline.origin) return;
+  const { values, coordinates } = particles;
   const count = input.particles;
   const rootDays = Math.sqrt(timeline.spacing);
   forEachGroup(span, [input.seed, stream, step], ({ from, to }, random) => {
-    for (const { state, sd } of fixedNoise) {
-      for (let at = state * count + from; at < state * count + to; at++)
-        values[at] *= Math.max(0, 1 + sd * rootDays * random.normal());
+    const transfers = new Transfers(setup, particles, random);
+    for (const { stages, sd } of fixedNoise) {
+      for (let particle = from; particle < to; particle++) {
+        const factor = Math.max(0, 1 + sd * rootDays * random.normal());
+        for (const { state, sources } of stages) {
+          if (conservesPeople) transfers.scaleState(state, sources, particle, factor);
+          else values[state * count + particle] *= factor;
+        }
+      }
     }
     for (const [column, { drift, lowest, highest }] of tracked.entries()) {
       for (let at = column * count + from; drift > 0 && at < column * count + to; at++)

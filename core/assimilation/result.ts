@@ -5,7 +5,10 @@ import { valueAtTime } from "../calibration/observations.ts";
 import type { ForecastPoint } from "../forecast/types.ts";
 import { log, pow } from "../math/elementary.ts";
 import { Random } from "../math/random.ts";
+import { sum } from "../math/summary.ts";
 import { resampleSystematically } from "../methods/particles/weights.ts";
+import { modelNotes } from "../models/index.ts";
+import { familyOf } from "../models/members.ts";
 import type { Output } from "../models/types.ts";
 import { parameterRequests } from "../parameters/settings.ts";
 import { valueAt } from "../parameters/unbounded.ts";
@@ -18,7 +21,7 @@ import { diagnosticNotes, isCollapse } from "./diagnostics.ts";
 import type { FilterState } from "./filter-state.ts";
 import { forecastSteps, type Projection, reportLayout } from "./forecast.ts";
 import { weightedErrors } from "./residuals.ts";
-import type { FilterSetup } from "./setup.ts";
+import { bandOfColumn, type FilterSetup } from "./setup.ts";
 import { STREAM } from "./streams.ts";
 import { dateOfStep } from "./timeline.ts";
 import { VOLATILITY } from "./tracked.ts";
@@ -90,7 +93,7 @@ function posteriorOf(
 
   const asked = parameterRequests(input.fit ?? [], model.groups);
   const estimated = reported
-    .filter(({ index, name }) => index >= 0 || asked.has(name))
+    .filter(({ index, name }) => index >= 0 || asked.has(name) || asked.has(familyOf(name)))
     .map(({ name }) => name);
   const medians = (of: string[]): Record<string, number> =>
     Object.fromEntries(of.map((name) => [name, intervals[name].median]));
@@ -107,20 +110,25 @@ function courseOf(setup: FilterSetup, stretch: Stretch): Course {
   const unobserved = model.outputs.filter(
     (_, index) => !timeline.series.some(({ output }) => output === index),
   );
-  const columnOf = (output: Output): number =>
+  const states = model.reportedStates.map(({ name }) => name);
+  const at = (column: number): number => bandOfColumn(setup, column);
+  const placeOf = (output: Output): number =>
     hidden.includes(output)
-      ? columns.outputs + hidden.indexOf(output)
-      : model.states.indexOf(output.state ?? "");
+      ? at(columns.outputs + hidden.indexOf(output))
+      : states.indexOf(output.state ?? "");
   const bands = (names: string[], first: number): Record<string, Band> =>
-    Object.fromEntries(names.map((name, at) => [name, bandOf(setup, stretch, first + at)]));
+    Object.fromEntries(names.map((name, index) => [name, bandOf(setup, stretch, first + index)]));
   return {
     dates: stretch.steps.map((step) => dateOfStep(timeline, step)),
-    states: bands(model.states, 0),
+    states: bands(states, 0),
     outputs: Object.fromEntries(
-      unobserved.map((output) => [output.name, bandOf(setup, stretch, columnOf(output))]),
+      unobserved.map((output) => [output.name, bandOf(setup, stretch, placeOf(output))]),
     ),
-    parameters: { ...bands(parameterNames(setup), columns.count), ...bands(derived.names, columns.derived) },
-    ...(model.hasReproductionNumber && { rt: bandOf(setup, stretch, columns.rt) }),
+    parameters: {
+      ...bands(parameterNames(setup), at(columns.count)),
+      ...bands(derived.names, at(columns.derived)),
+    },
+    ...(model.hasReproductionNumber && { rt: bandOf(setup, stretch, at(columns.rt)) }),
   };
 }
 
@@ -137,7 +145,7 @@ function seriesOf(
   const isDue = (step: number): boolean => isOnGrid(series, timeAt(timeline, step));
   // Between its dates, a weekly count is only part of a week's.
   const whenDue = (stretch: Stretch): Band<number | null> => {
-    const { lower, median, upper } = bandOf(setup, stretch, columns.compared + at);
+    const { lower, median, upper } = bandOf(setup, stretch, bandOfColumn(setup, columns.compared + at));
     const due = (values: number[]) =>
       values.map((value, row) => (series.kind !== "new" || isDue(stretch.steps[row]) ? value : null));
     return { lower: due(lower), median: due(median), upper: due(upper) };
@@ -162,6 +170,14 @@ function seriesOf(
   };
 }
 
+/** The weight of the particles in which nobody is infectious, or may yet become so. */
+function extinctionProbability({ model, roles }: FilterSetup, { particles, weights }: FilterState): number {
+  const infected = model.equations.transmission?.infected ?? roles.infected;
+  const isOver = (particle: number): boolean =>
+    infected.every((state) => particles.values[state * weights.length + particle] === 0);
+  return tidy(sum(weights.filter((_, particle) => isOver(particle))) / sum(weights));
+}
+
 export function assembleResult(
   setup: FilterSetup,
   filter: FilterState,
@@ -177,10 +193,12 @@ export function assembleResult(
     seriesOf(setup, at, past, future, forecast, weightedErrors(setup, filter, at)),
   );
   const last = timeline.steps - 1;
+  const ofModel = modelNotes(model, timeAt(timeline, last + future.steps.length));
   const notes = [
     ...assumptionNotes(setup),
     ...diagnosticNotes(setup, filter, course, series),
-    ...(calibrated?.notes ?? []),
+    ...ofModel,
+    ...(calibrated?.notes ?? []).filter(({ code }) => !ofModel.some((each) => each.code === code)),
   ];
   const isWarning = ({ level }: Note): boolean => level === "warning";
   return {
@@ -191,6 +209,7 @@ export function assembleResult(
     particles: input.particles,
     effectiveSampleSize: [...filter.sampleSizes],
     collapsed: filter.sampleSizes.some((size) => isCollapse(size, input.particles)),
+    ...(setup.isStochastic && { extinctionProbability: extinctionProbability(setup, filter) }),
     ...posteriorOf(setup, filter, course),
     ...course,
     series,

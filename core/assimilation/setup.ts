@@ -5,15 +5,20 @@ import { LIMITS } from "../base/limits.ts";
 import { quote } from "../base/names.ts";
 import { settingsOf } from "../models/curve-schema.ts";
 import { compileDerived, type Derived } from "../models/derived.ts";
-import { resolveModel, stateIndex } from "../models/index.ts";
+import { resolveModel } from "../models/index.ts";
+import { isStratified } from "../models/members.ts";
 import type { Model, Output } from "../models/types.ts";
 import { delayWeights } from "../observation/delay.ts";
 import { reportingRequests } from "../observation/settings.ts";
 import { BandLayout } from "../predictive/bands.ts";
 import type { Roles } from "../process/roles.ts";
-import { type Ascertainment, findAscertainment } from "./ascertainment.ts";
+import { isStochastic } from "../process/settings.ts";
+import { type Ascertainment, findAscertainment, hasRidge } from "./ascertainment.ts";
 import type { DelayRing } from "./delay.ts";
+import { type InfectedGroup, infectedGroups } from "./groups.ts";
+import { valuesType } from "./particles.ts";
 import { type LikelihoodSettings, likelihoodSettings } from "./settings.ts";
+import { type NoisyState, noisyStates } from "./state-noise.ts";
 import type { FilterTimeline } from "./timeline.ts";
 import { type Tracked, VOLATILITY } from "./tracked.ts";
 import type { AssimilationInput, Calibrated } from "./types.ts";
@@ -49,6 +54,12 @@ export interface FilterSetup {
   model: Model;
   timeline: FilterTimeline;
   roles: Roles;
+  groups: InfectedGroup[];
+  isStochastic: boolean;
+  /** Whether the start and a fixed noise, too, only move people within their groups: with strata or whole people. */
+  conservesPeople: boolean;
+  /** Whether particles are chosen by a prediction without noise, which only a fixed noise on equations leaves close. */
+  looksAhead: boolean;
   /** The model's parameters, then the dispersions, and last the volatility if the noise is adaptive. */
   tracked: Tracked[];
   ascertainment?: Ascertainment;
@@ -60,11 +71,11 @@ export interface FilterSetup {
   /** The outputs without data, except those that only read a state. */
   hidden: Output[];
   columns: Columns;
-  /** A band for each column, then one for each tracked parameter of the model. */
+  /** A band for each reported state, each column after the states, and each tracked parameter of the model. */
   bands: BandLayout;
   calibrated: Calibrated | null;
-  /** The daily relative sd of each state that has one. Absent when the noise is adaptive. */
-  fixedNoise?: { state: number; sd: number }[];
+  /** Absent when the noise is adaptive. */
+  fixedNoise?: NoisyState[];
   /** Whether the initial number infected is the caller's, the model's default, or taken from the first observation. */
   start: "given" | "guessed" | "scaled";
 }
@@ -84,22 +95,17 @@ export function filterModel(
   calibrated?: Calibrated | null,
 ): Model {
   refuseWalks(input);
-  if (!calibrated) return resolveModel(input, { startDay });
+  const requested = resolveModel(input, { startDay });
+  if (!calibrated) return requested;
   const { parameters, states, startTime, endTime } = calibrated;
-  return resolveModel({ ...input, parameters }, { startDay, endTime, states, startTime });
+  const fitted = resolveModel({ ...input, parameters }, { startDay, endTime, states, startTime });
+  // A calibration hands on every value, but only those of the request count as known.
+  return { ...fitted, given: requested.given };
 }
 
-function fixedNoise(
-  { stateNoise }: AssimilationInput,
-  model: Model,
-  { infected }: Roles,
-): FilterSetup["fixedNoise"] {
-  if (stateNoise === "adaptive") return undefined;
-  if (typeof stateNoise === "number") return infected.map((state) => ({ state, sd: stateNoise }));
-  return Object.entries(stateNoise).map(([name, sd]) => ({
-    state: stateIndex(model, name, "stateNoise"),
-    sd,
-  }));
+/** The band of a column that is not a state's. The tracked parameters' bands follow as if they were columns. */
+export function bandOfColumn({ model, columns }: FilterSetup, column: number): number {
+  return model.reportedStates.length + column - columns.values;
 }
 
 /** A start that the caller has said anything about is taken as given. A date alone does not say how many were infected. */
@@ -111,7 +117,7 @@ function startOf(
 ): FilterSetup["start"] {
   if (input.initial) return input.initial === "scaled" ? "scaled" : "given";
   const isSet = (index: number): boolean =>
-    Object.hasOwn(input.parameters ?? {}, model.parameters[index].name) ||
+    model.given.has(model.parameters[index].name) ||
     (input.fit !== undefined && tracked.some((parameter) => parameter.index === index));
   if (input.calibration || seeding.some(isSet)) return "given";
   return input.start ? "guessed" : "scaled";
@@ -144,8 +150,11 @@ function observeSeries(
 /** A forecast holds a second set of particles, and both must fit in a checkpoint beside the history. */
 const MOST_PARTICLE_BYTES = LIMITS.checkpointBytes / 3;
 
-function checkSize({ input, columns, tracked, pastCount }: FilterSetup): void {
-  const bytesEach = Float32Array.BYTES_PER_ELEMENT * (columns.count + tracked.length + pastCount);
+function checkSize(setup: FilterSetup): void {
+  const { input, columns, tracked, pastCount } = setup;
+  const bytesEach =
+    valuesType(setup).BYTES_PER_ELEMENT * columns.count +
+    Float32Array.BYTES_PER_ELEMENT * (tracked.length + pastCount);
   const most = Math.floor(MOST_PARTICLE_BYTES / bytesEach);
   if (input.particles <= most) return;
   const message = `With this model a checkpoint holds at most ${most} particles, not ${input.particles}. Use fewer, track fewer parameters, or shorten a delay.`;
@@ -163,9 +172,11 @@ export function resolveFilter(
   input: AssimilationInput,
   timeline: FilterTimeline,
   model: Model,
-  roles: Roles,
+  found: Roles,
   calibrated: Calibrated | null,
 ): FilterSetup {
+  const isWhole = isStochastic(input.process);
+  const roles = isWhole ? { ...found, person: 1 } : found;
   const most = model.states.length + model.parameters.length;
   if (
     [...Object.values(roles), ...roles.sources].some(
@@ -182,10 +193,10 @@ export function resolveFilter(
   const { observed, pastCount } = observeSeries(input, timeline, model, tracked);
   if (input.stateNoise === "adaptive") tracked.push(VOLATILITY);
   const derived = compileDerived(model, input.derived);
-  const population = model.parameters.findIndex(({ name }) => name === model.population);
+  const isReported = (state?: string): boolean => model.reportedStates.some(({ name }) => name === state);
   const hidden = model.outputs.filter(
     ({ kind, state }, index) =>
-      !(kind === "level" && state) && !series.some(({ output }) => output === index),
+      !(kind === "level" && isReported(state)) && !series.some(({ output }) => output === index),
   );
   const sumsOverSteps = series.some(({ kind, spacing }) => kind === "total" || spacing > timeline.spacing);
   const values = model.states.length;
@@ -194,13 +205,18 @@ export function resolveFilter(
   const rt = outputs + hidden.length;
   const firstDerived = rt + Number(model.hasReproductionNumber);
   const count = firstDerived + derived.names.length;
+  const conservesPeople = isWhole || isStratified(model);
   const setup = {
     input,
     model,
     timeline,
     roles,
+    groups: infectedGroups(model, roles, series, conservesPeople),
+    isStochastic: isWhole,
+    conservesPeople,
+    looksAhead: input.stateNoise !== "adaptive" && !isWhole,
     tracked,
-    ascertainment: findAscertainment(roles, tracked, population),
+    ascertainment: hasRidge(input, roles) ? findAscertainment(model, roles, tracked) : undefined,
     observed,
     pastCount,
     derived,
@@ -215,9 +231,9 @@ export function resolveFilter(
       derived: firstDerived,
       count,
     },
-    bands: new BandLayout(count + parameterCount),
+    bands: new BandLayout(model.reportedStates.length + count - values + parameterCount),
     calibrated,
-    fixedNoise: fixedNoise(input, model, roles),
+    fixedNoise: noisyStates(input.stateNoise, model, roles),
     start: startOf(input, model, roles, tracked),
   };
   checkSize(setup);

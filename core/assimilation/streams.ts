@@ -9,4 +9,6 @@ export const STREAM = {
   initialState: 607,
   kernel: 608,
   draws: 609,
+  process: 610,
+  forecastProcess: 611,
 } as const;

@@ -7,6 +7,7 @@ import type { ModelRequest } from "../models/schema.ts";
 import type { ObservationRequest } from "../observation/settings.ts";
 import type { DerivedRequest, FitRequest } from "../parameters/settings.ts";
 import type { Interval } from "../predictive/bands.ts";
+import type { ProcessRequest } from "../process/settings.ts";
 import type { Point, Step } from "../series/types.ts";
 import type { SolverRequest } from "../solver/settings.ts";
 import type { LikelihoodRequest, StateNoiseRequest } from "./settings.ts";
@@ -32,6 +33,7 @@ export interface AssimilationInput extends ModelRequest {
   horizon?: number;
   levels?: number[];
   solver?: SolverRequest;
+  process?: ProcessRequest;
   seed: number;
 }
 
@@ -82,6 +84,8 @@ export interface AssimilationResult extends Course {
   particles: number;
   effectiveSampleSize: number[];
   collapsed: boolean;
+  /** Under a stochastic process: the chance that nobody is infected on the last date. */
+  extinctionProbability?: number;
   estimate: Record<string, number>;
   derived?: Record<string, number>;
   intervals?: Record<string, Interval>;

@@ -4,6 +4,7 @@ import { InputError } from "../base/errors.ts";
 import type { ObservedSeries } from "../calibration/types.ts";
 import { maximum } from "../math/summary.ts";
 import { parameterIndex } from "../models/index.ts";
+import { familyOf } from "../models/members.ts";
 import type { Model } from "../models/types.ts";
 import { FAMILIES } from "../observation/families/index.ts";
 import {
@@ -13,6 +14,7 @@ import {
   parameterRequests,
 } from "../parameters/settings.ts";
 import type { Roles } from "../process/roles.ts";
+import { hasRidge } from "./ascertainment.ts";
 import { type LikelihoodSettings, likelihoodSettings } from "./settings.ts";
 import { checkBounds, type Role, type Tracked, track } from "./tracked.ts";
 import type { AssimilationInput } from "./types.ts";
@@ -23,17 +25,19 @@ const LARGEST_SIZE = 1e9;
 /** That of an sd, as a share of the first observation or 1. */
 const USUAL_SD_SHARE = 0.2;
 
-/** How `fit` and `parameters` name a series' sd or size. Undefined if the likelihood has neither. */
-function dispersionName({ name }: LikelihoodSettings, series: string): string | undefined {
+/** How `fit` and `parameters` name a series' sd or size: as its own, or its family's. None if the likelihood has neither. */
+function dispersionNames({ name }: LikelihoodSettings, series: string): string[] {
   const { dispersion } = FAMILIES[name];
-  return dispersion && `${dispersion}.${series}`;
+  return dispersion ? [series, familyOf(series)].map((each) => `${dispersion}.${each}`) : [];
 }
 
 export function checkLikelihood({ likelihood, data, fit = [], parameters }: AssimilationInput): void {
   const settings = likelihoodSettings(likelihood);
   if (settings.name !== "gaussian" || settings.sd || settings.relativeSd) return;
   const named = [...(Array.isArray(fit) ? fit : Object.keys(fit)), ...Object.keys(parameters ?? {})];
-  const lacking = Object.keys(data).find((name) => !named.includes(`sd.${name}`));
+  const lacking = Object.keys(data).find(
+    (name) => !dispersionNames(settings, name).some((each) => named.includes(each)),
+  );
   if (lacking === undefined) return;
   const message = `The gaussian likelihood needs the size of its errors. Give it sd, relativeSd or both, or name sd.${lacking} in fit.`;
   throw new InputError("invalid-input", message, { field: "likelihood" });
@@ -46,7 +50,7 @@ export function requestedPriors(
   fit: FitRequest,
 ): Map<string, ParameterRequest> {
   const likelihood = likelihoodSettings(input.likelihood);
-  const dispersions = Object.keys(input.data).map((name) => dispersionName(likelihood, name));
+  const dispersions = Object.keys(input.data).flatMap((name) => dispersionNames(likelihood, name));
   const requests = parameterRequests(fit, model.groups);
   for (const [name, request] of requests) {
     checkBounds(name, request);
@@ -58,13 +62,9 @@ export function requestedPriors(
 }
 
 /** The share of the largest series, if the model's own `fit` calls it unknown and the request does not set it. */
-export function unknownShare(
-  { parameters = {} }: AssimilationInput,
-  model: Model,
-  { shares }: Roles,
-): string | undefined {
+export function unknownShare(model: Model, { shares }: Roles): string | undefined {
   const name = model.parameters[shares[0]]?.name;
-  return model.defaultFit.includes(name) && !Object.hasOwn(parameters, name) ? name : undefined;
+  return model.defaultFit.includes(name) && !model.given.has(name) ? name : undefined;
 }
 
 function roleOf({ transmission, ratios, seeding, shares }: Roles, index: number): Role {
@@ -83,7 +83,7 @@ export function trackedParameters(
 ): Tracked[] {
   const usual = [
     ...[...roles.transmission, ...roles.ratios].map((index) => model.parameters[index].name),
-    ...[unknownShare(input, model, roles) ?? []].flat(),
+    ...[(hasRidge(input, roles) && unknownShare(model, roles)) || []].flat(),
     ...estimated.filter((name) => !roles.seeding.includes(parameterIndex(model, name, "fit"))),
   ];
   return [...requestedPriors(input, model, input.fit ?? usual)].flatMap(([name, request]) => {
@@ -101,14 +101,16 @@ export function trackedDispersion(
   series: ObservedSeries,
 ): Tracked | number {
   const likelihood = likelihoodSettings(input.likelihood);
-  const name = dispersionName(likelihood, series.name);
+  const [name, family] = dispersionNames(likelihood, series.name);
   if (name === undefined) return Infinity;
   const isGaussian = likelihood.name === "gaussian";
   const given =
     model.given.get(name) ??
+    model.given.get(family) ??
     (isGaussian ? likelihood.sd : "size" in likelihood ? likelihood.size : undefined);
   if (given !== undefined && !(given > 0)) throw parameterError(name, `is ${given}. It must be above zero.`);
-  const request = parameterRequests(input.fit ?? [], model.groups).get(name);
+  const requests = parameterRequests(input.fit ?? [], model.groups);
+  const request = requests.get(name) ?? requests.get(family);
   if (!request && (given !== undefined || isGaussian)) return given ?? 0;
   const value =
     given ?? (isGaussian ? maximum([USUAL_SD_SHARE * series.values[series.firstFitted], 1]) : USUAL_SIZE);

@@ -76,7 +76,7 @@ export const open: Phase = (setup, _, state, budget) => {
   state.sampleSizes[state.step] = count;
   if (densitiesAt(setup, state).some(Boolean)) {
     state.kernel = shrink(setup, state.particles, state.working);
-    state.scores = setup.fixedNoise && new Float64Array(count);
+    state.scores = setup.looksAhead ? new Float64Array(count) : undefined;
     enter(state, state.scores ? "look" : "resample");
   } else {
     state.working = state.working.map(log);
@@ -125,7 +125,7 @@ export const weigh: Phase = (setup, _, state, budget) => {
   const isObserved = densitiesAt(setup, state).some(Boolean);
   // Without a look ahead, the log weights are the observation's log densities alone.
   const size =
-    isObserved && !setup.fixedNoise
+    isObserved && !setup.looksAhead
       ? normaliseTempered(setup, state, state.working.slice(), budget)
       : normalise(setup, state, budget);
   state.sampleSizes[state.step] = Math.min(state.sampleSizes[state.step], size);

@@ -3,6 +3,7 @@
 import * as z from "zod";
 import { InputError } from "../base/errors.ts";
 import { quote, suggestOrList } from "../base/names.ts";
+import { familyOf } from "../models/members.ts";
 
 const LONGEST_DELAY = 120;
 
@@ -35,16 +36,17 @@ interface ReportedSeries {
   spacing: number;
 }
 
-/** What is asked of each series, in their order. */
+/** What is asked of each series, in their order. A bare name stands for the members that have no entry of their own. */
 export function reportingRequests(
   observation: ObservationRequest,
   series: readonly ReportedSeries[],
 ): ReportingRequest[] {
   const requests = new Map(Object.entries(observation ?? {}));
+  const entryOf = (name: string): string => (requests.has(name) ? name : familyOf(name));
   for (const [name, { weekday }] of requests) {
     const field = `observation.${name}`;
-    const spacing = series.find((each) => each.name === name)?.spacing;
-    if (spacing === undefined) {
+    const meant = series.filter((each) => entryOf(each.name) === name);
+    if (!series.some((each) => name === each.name || name === familyOf(each.name))) {
       const cure = suggestOrList(
         name,
         series.map((each) => each.name),
@@ -52,10 +54,10 @@ export function reportingRequests(
       const message = `observation names ${quote(name)}, which has no data. ${cure}`;
       throw new InputError("unknown-series", message, { field });
     }
-    if (weekday && spacing > 1) {
+    if (weekday && meant.some(({ spacing }) => spacing > 1)) {
       const message = `${quote(name)} is weekly, so it has no weekday effect. Leave weekday out.`;
       throw new InputError("invalid-input", message, { field: `${field}.weekday` });
     }
   }
-  return series.map(({ name }) => requests.get(name) ?? {});
+  return series.map(({ name }) => requests.get(entryOf(name)) ?? {});
 }

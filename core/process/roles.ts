@@ -6,6 +6,7 @@
 import { log } from "../math/elementary.ts";
 import { maximum, sum } from "../math/summary.ts";
 import type { Equations } from "../models/equations.ts";
+import { compartmentOf, familyOf, isStratified, membersOf, overlap } from "../models/members.ts";
 import type { Model } from "../models/types.ts";
 import { createSolver, failureError, stateQuantities } from "../solver/index.ts";
 import { Failure } from "../solver/types.ts";
@@ -14,6 +15,10 @@ import { Failure } from "../solver/types.ts";
 export interface Roles {
   /** The largest state that people leave for another. A model of pure growth has none. */
   susceptible?: number;
+  /** That state and the other members of its family. */
+  susceptibleStates: number[];
+  /** Whether the susceptible stay put without infection, and no event moves anybody. */
+  isAtRest: boolean;
   /** The states that people soon leave, other than those in which they can be infected. */
   infected: number[];
   /** For each of those, the susceptible states that its people come from. */
@@ -24,13 +29,13 @@ export interface Roles {
   growing: number[];
   /** Each series' value one of its steps after `growing`. */
   yields: number[];
-  /** The parameters that most raise growth, at the start and in the long run. */
+  /** The parameters that most raise growth, at the start and in the long run: all members of a stratified one. */
   transmission: number[];
   /** For each series but the largest, the parameter that most raises it against the largest. */
   ratios: number[];
   /**
    * The parameters that multiply a series and change no state, such as the share reported: the largest series' first.
-   * Empty unless every series has one, and the susceptible stay put without infection.
+   * Empty unless every series has one, and the model has strata or no flow but infection moves the susceptible.
    */
   shares: number[];
   /** The parameters that change the initial number infected. */
@@ -106,13 +111,20 @@ function endsOf({ equations }: Model): { from: number; to: number }[] {
   return equations.flows.map(({ from = -1, to = -1 }) => ({ from, to }));
 }
 
-/** The susceptible leave quickly too when many are infected, so a large state counts only if it stands alone. */
+/**
+ * The susceptible leave quickly too when many are infected, so a large state counts only if it stands alone. A stay
+ * lasts through all its stages, and through moves to another age or place.
+ */
 function findTransient(model: Model, states: Float64Array, time: number, size: number): number[] {
   const rate = flowRates(model, states, time, (value) => value + TRACE * size);
   const ends = endsOf(model);
+  const [compartments, families] = [compartmentOf, familyOf].map((nameOf) => model.states.map(nameOf));
+  const changesGroup = (from: number, to: number): boolean =>
+    families[from] === families[to] && compartments[from] !== compartments[to];
   return [...model.states.keys()].filter((state) => {
-    const leaving = ends.map(({ from }, flow) =>
-      from === state ? rate(state + 1, flow) - rate(0, flow) : 0,
+    const stages = compartments.filter((name) => name === compartments[state]).length;
+    const leaving = ends.map(({ from, to }, flow) =>
+      from === state && !changesGroup(from, to) ? (rate(state + 1, flow) - rate(0, flow)) / stages : 0,
     );
     const isLone = sum(states) - states[state] < LONE_SHARE * size;
     return (states[state] < size / 2 || isLone) && sum(leaving) >= (TRACE * size) / LONGEST_INFECTED_DAYS;
@@ -136,6 +148,14 @@ function findAtRisk(model: Model, states: Float64Array, time: number, size: numb
   });
 }
 
+/** The states that a stratified model's infections leave. Among many groups, one may drive a flow too little to be seen. */
+function infectedFrom(model: Model): number[] {
+  const { flows, transmission } = model.equations;
+  return isStratified(model)
+    ? (transmission?.infections.flatMap((flow) => flows[flow].from ?? []) ?? [])
+    : [];
+}
+
 /** The nearest of the `susceptible` upstream of a state. Without a path, all of them. */
 function sourcesOf(ends: ReturnType<typeof endsOf>, state: number, susceptible: number[]): number[] {
   for (let reached = new Set([state]), before = 0; reached.size > before; ) {
@@ -148,23 +168,69 @@ function sourcesOf(ends: ReturnType<typeof endsOf>, state: number, susceptible: 
   return susceptible;
 }
 
-/** The eligible parameter with the largest of `elasticities`, if that is large enough: a list of none or one. */
+/** For each infected state, its sources among the susceptible of its own group. */
+function findSources(model: Model, infected: number[], susceptible: number[]): number[][] {
+  const ends = endsOf(model);
+  const members = model.states.map((name) => membersOf(model, name));
+  return infected.map((state) =>
+    sourcesOf(
+      ends,
+      state,
+      susceptible.filter((each) => overlap(members[state], members[each])),
+    ),
+  );
+}
+
+/**
+ * The eligible parameter with the largest of `elasticities`, if that is large enough. Parameters to which `unitOf` gives
+ * one name count together, and are chosen together.
+ */
 function strongest(
   model: Model,
   elasticities: number[],
   isEligible: (name: string, index: number) => boolean,
+  unitOf = (name: string): string => name,
 ): number[] {
-  const scores = model.parameters.map(({ name, value }, index) => {
-    if (!(value > 0) || model.populationMembers.includes(index) || !isEligible(name, index)) return 0;
-    return (elasticities[index] || 0) * (model.defaultFit.includes(name) ? USUAL_ADVANTAGE : 1);
-  });
-  const best = maximum(scores);
-  return best > LEAST_ELASTICITY ? [scores.indexOf(best)] : [];
+  const units = new Map<string, { score: number; members: number[] }>();
+  for (const [index, { name, value }] of model.parameters.entries()) {
+    if (!(value > 0) || model.populationMembers.includes(index) || !isEligible(name, index)) continue;
+    const unit = units.get(unitOf(name)) ?? { score: 0, members: [] };
+    units.set(unitOf(name), unit);
+    unit.score += (elasticities[index] || 0) * (model.defaultFit.includes(name) ? USUAL_ADVANTAGE : 1);
+    unit.members.push(index);
+  }
+  const best = maximum([...units.values()].map(({ score }) => score));
+  return [...units.values()].find(({ score }) => score === best && best > LEAST_ELASTICITY)?.members ?? [];
+}
+
+/** `beta` for `beta[north]`, and `beta.level1` for `beta[north].level1`. */
+function withoutMembers(name: string): string {
+  return name.replace(/\[[^\]]*\]/g, "");
 }
 
 /** Any parameter, unless the declaration names one, or a curve with its coefficients. */
 function mayTransmit({ declaration: { transmission }, groups }: Model, name: string): boolean {
   return transmission === undefined || (groups.get(transmission) ?? [transmission]).includes(name);
+}
+
+/**
+ * A member's series takes a parameter of that member. One that all groups share, such as a period, is left for the first
+ * series of another family: between members of one, it would be bent to make up for a wrong contact matrix.
+ */
+function maySetRatio(
+  model: Model,
+  series: string[],
+  at: number,
+  largest: number,
+  parameter: string,
+): boolean {
+  const [counted, own] = [series[at], parameter.replace(/\]\..*$/, "]")].map((name) =>
+    membersOf(model, name),
+  );
+  if (own.size > 0)
+    return counted.size > 0 && [...own].some(([stratum]) => counted.has(stratum)) && overlap(own, counted);
+  const families = series.map(familyOf);
+  return families[at] !== families[largest] && families.indexOf(families[at]) === at;
 }
 
 /** From the parameters that multiply each series, as few as multiply them all once. */
@@ -185,7 +251,10 @@ interface Observed {
   origin: number;
 }
 
-type StateRoles = Pick<Roles, "susceptible" | "infected" | "sources" | "person" | "growing" | "yields">;
+type StateRoles = Pick<
+  Roles,
+  "susceptible" | "susceptibleStates" | "infected" | "sources" | "person" | "growing" | "yields"
+>;
 
 /** Runs the model from `growing`, or without that only starts it. A member's row is its states, then the series. */
 function runner(model: Model, { series }: Observed) {
@@ -212,11 +281,11 @@ function findStateRoles(model: Model, observed: Observed): StateRoles {
 
   const departures = findDepartures(model, start);
   const size = maximum(departures) || maximum(start) || 1;
-  const atRisk = findAtRisk(model, start, origin, size);
+  const atRisk = [...findAtRisk(model, start, origin, size), ...infectedFrom(model)];
   const infected = findTransient(model, start, origin, size).filter((state) => !atRisk.includes(state));
   const susceptible = departures.findIndex((value, state) => value === size && !infected.includes(state));
   const allSusceptible = [...new Set([susceptible, ...atRisk])].filter((state) => state >= 0);
-  const ends = endsOf(model);
+  const family = susceptible >= 0 && familyOf(model.states[susceptible]);
 
   const growing = [...start];
   for (const state of infected) growing[state] = TRACE * size;
@@ -227,8 +296,9 @@ function findStateRoles(model: Model, observed: Observed): StateRoles {
   }
   return {
     susceptible: susceptible >= 0 ? susceptible : undefined,
+    susceptibleStates: [...model.states.keys()].filter((state) => familyOf(model.states[state]) === family),
     infected,
-    sources: infected.map((state) => sourcesOf(ends, state, allSusceptible)),
+    sources: findSources(model, infected, allSusceptible),
     person: susceptible >= 0 && size < LARGEST_SHARE ? size / ASSUMED_POPULATION : 1,
     growing,
     yields: series.map(
@@ -244,7 +314,7 @@ interface Probe {
   seeded: number;
   early: Float64Array;
   lateInfected: number;
-  lateSusceptible: number;
+  late: Float64Array;
 }
 
 /** The model's own parameters, then each of them nudged. A contact matrix's many entries have no role, and are spared. */
@@ -263,8 +333,7 @@ function probeParameters(model: Model, observed: Observed, roles: StateRoles): P
     const [start, early, late] = solutions.map(({ values }) =>
       values.subarray(member * width, (member + 1) * width),
     );
-    const lateSusceptible = late[roles.susceptible ?? 0];
-    return { seeded: infectedIn(start), early, lateInfected: infectedIn(late), lateSusceptible };
+    return { seeded: infectedIn(start), early, lateInfected: infectedIn(late), late };
   });
 }
 
@@ -287,22 +356,25 @@ export function findRoles(declared: Model, observed: Observed): Roles {
   const model = withoutEvents(declared);
   const roles = findStateRoles(model, observed);
   const probes = probeParameters(model, observed, roles);
-  const { infected, susceptible, growing } = roles;
+  const { infected, susceptible, susceptibleStates, growing } = roles;
   const [own] = probes;
   const elasticities = (measure: (probe: Probe) => number): number[] =>
     model.parameters.map((_, index) => log(measure(probes[index + 1]) / measure(own)) / log(NUDGE));
   const transmission = [
     elasticities(({ early }) => sum(infected.map((state) => early[state]))),
     elasticities(({ lateInfected }) => lateInfected),
-  ].flatMap((each) => strongest(model, each, (name) => mayTransmit(model, name)));
+  ].flatMap((each) => strongest(model, each, (name) => mayTransmit(model, name), withoutMembers));
 
   const first = model.states.length;
   const series = own.early.subarray(first);
   const largest = series.indexOf(maximum(series));
+  const names = observed.series.map(({ name }) => name);
   const ratios: number[] = [];
   for (const other of [...series.keys()].filter((at) => at !== largest)) {
     const ofRatio = elasticities(({ early }) => early[first + other] / early[first + largest]);
-    ratios.push(...strongest(model, ofRatio, (_, index) => ![...transmission, ...ratios].includes(index)));
+    const isFree = (name: string, index: number): boolean =>
+      ![...transmission, ...ratios].includes(index) && maySetRatio(model, names, other, largest, name);
+    ratios.push(...strongest(model, ofRatio, isFree));
   }
 
   const ofStates = infected.map((state) => elasticities(({ early }) => early[state]));
@@ -313,14 +385,18 @@ export function findRoles(declared: Model, observed: Observed): Roles {
     });
   const isAtRest =
     susceptible !== undefined &&
-    [own.early[susceptible], own.lateSusceptible].every(
-      (later) => Math.abs(later / growing[susceptible] - 1) < EXACT,
+    susceptibleStates.every((state) =>
+      [own.early[state], own.late[state]].every(
+        (later) => Math.abs(later - growing[state]) < EXACT * growing[susceptible],
+      ),
     );
+  const hasShares = (isAtRest || isStratified(model)) && largest >= 0;
   return {
     ...roles,
+    isAtRest: isAtRest && declared.equations.events.length === 0,
     transmission: [...new Set(transmission)],
     ratios,
-    shares: isAtRest && largest >= 0 ? pickShares([...series.keys()].map(multiplies), largest) : [],
+    shares: hasShares ? pickShares([...series.keys()].map(multiplies), largest) : [],
     seeding: [...model.parameters.keys()].filter(
       (index) => !model.populationMembers.includes(index) && probes[index + 1].seeded !== own.seeded,
     ),

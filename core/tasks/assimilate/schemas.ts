@@ -5,6 +5,7 @@ import { LIMITS } from "../../base/limits.ts";
 import { modelFields } from "../../models/schema.ts";
 import { observationSchema } from "../../observation/settings.ts";
 import { derivedSchema, trackedFitSchema } from "../../parameters/settings.ts";
+import { processSchema } from "../../process/settings.ts";
 import { fitFields } from "../calibrate/fields.ts";
 import { memberFields } from "../calibrate/model-file.ts";
 import { dateSchema, levelsSchema, notesSchema, seedSchema, stepSchema } from "../schemas.ts";
@@ -74,6 +75,7 @@ export const assimilateInput = z.strictObject({
     .describe("Steps of the first series to forecast. Default: four weeks."),
   levels: levelsSchema.optional().describe("The forecast's quantile levels. Default: the forecast hubs' 23."),
   solver,
+  process: processSchema,
   seed: seedSchema,
 });
 
@@ -108,6 +110,10 @@ export const assimilateOutput: z.ZodType<AssimilationResult> = z.object({
   particles: z.int(),
   effectiveSampleSize: z.array(z.number()).describe("For each step, the smallest of its weightings'."),
   collapsed: z.boolean().describe("Whether that ever fell below 1% of the particles, or below 10."),
+  extinctionProbability: z
+    .number()
+    .optional()
+    .describe("Under a stochastic process: the chance that nobody is infected on the last date."),
   estimate: numbers.describe("Each tracked parameter's median on the last date."),
   derived: numbers.optional().describe("Each derived quantity's median on the last date."),
   intervals: z

@@ -21,7 +21,7 @@ function differsInPointsAlone(next: unknown, earlier: unknown): boolean {
 
 export const assimilateTask = defineTask({
   name: "assimilate",
-  revision: 2,
+  revision: 3,
   summary: "Track a model's hidden states and parameters with a particle filter, and forecast",
   input: assimilateInput,
   output: assimilateOutput,

@@ -69,6 +69,11 @@ function text(result: AssimilationResult): string {
           `Calibrated to ${calibration.trainTo}: ${fitted.join(", ")}; objective ${formatNumber(calibration.objective)}.`,
         ]
       : []),
+    ...(result.extinctionProbability === undefined
+      ? []
+      : [
+          `Chance that the outbreak is over on ${lastDate}: ${formatNumber(100 * result.extinctionProbability)}%.`,
+        ]),
     toTextTable([`On ${lastDate}`, "median", "2.5%", "97.5%"], now) + hidden.remark,
     ...forecasts,
     ...(brief.length > 0
