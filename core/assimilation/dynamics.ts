@@ -126,7 +126,7 @@ export class Dynamics {
   /** Reads the levels, Rt and the derived quantities at the end of a step, once the process noise has been added. */
   read(particles: Particles, span: Span, step: number): number {
     const { derived, columns, model } = this.setup;
-    if (this.levels.length + derived.names.length === 0) return 0;
+    if (this.levels.length + derived.names.length === 0 || span.to === span.from) return 0;
     const [, time] = this.period(step);
     const solved = this.solve(this.reader, particles, span, time, time);
     this.store(solved, this.levels, particles, span, step);

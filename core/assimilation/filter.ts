@@ -21,7 +21,7 @@ import type { Dynamics } from "./dynamics.ts";
 import { enter, type FilterState, type Phase, startFilter } from "./filter-state.ts";
 import { drawInitial, initialWork } from "./initial.ts";
 import { densitiesAt, typicalDispersion } from "./observation.ts";
-import { checkParticles, nextSpan, resized, solveSpan } from "./particles.ts";
+import { checkParticles, groupsEnded, nextSpan, resized, solveSpan } from "./particles.ts";
 import { addAdaptiveNoise, addFixedNoise, filterRegime, processNoiseWork } from "./process-noise.ts";
 import { kernelWork, perturb } from "./renewal.ts";
 import { CYCLE_WORK, cycleUpTo } from "./reporting.ts";
@@ -35,7 +35,7 @@ const PHASE_WORK = 5;
 const draw: Phase = (setup, dynamics, state, budget) => {
   const count = setup.input.particles;
   const span = solveSpan(state.cursor, count, budget, dynamics.workEach + initialWork(setup), (next) =>
-    drawInitial(setup, dynamics, state.particles, next),
+    drawInitial(setup, dynamics, state.particles, groupsEnded(next, count)),
   );
   state.cursor = span.to;
   if (span.to === count) enter(state, "open");
@@ -59,9 +59,10 @@ const move: Phase = (setup, dynamics, state, budget) => {
   const count = input.particles;
   const densities = densitiesAt(setup, state);
   const ownWork = sum(densities.map((density) => density?.work ?? 0));
-  const span = solveSpan(state.cursor, count, budget, dynamics.workEach + ownWork, (next) =>
+  const solved = solveSpan(state.cursor, count, budget, dynamics.workEach + ownWork, (next) =>
     dynamics.advance(particles, next, step),
   );
+  const span = groupsEnded(solved, count);
   addFixedNoise(setup, particles, span, STREAM.move, step);
   budget.spend(dynamics.read(particles, span, step) + (span.to - span.from) * ownWork);
   const { values } = particles;
@@ -73,8 +74,8 @@ const move: Phase = (setup, dynamics, state, budget) => {
       else if (density) weights[particle] += power * density.logDensity(value, particle);
     }
   }
-  state.cursor = span.to;
-  if (span.to === count) enter(state, "weigh");
+  state.cursor = solved.to;
+  if (solved.to === count) enter(state, "weigh");
 };
 
 /** Keeps the step's residuals, and takes its observations into the weekly cycles. Returns the work done. */

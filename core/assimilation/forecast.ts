@@ -16,7 +16,7 @@ import { summarise } from "./bands.ts";
 import { Dynamics } from "./dynamics.ts";
 import type { FilterState } from "./filter-state.ts";
 import { observationSampler } from "./observation.ts";
-import { checkParticles, nextSpan, type Particles, resized, solveSpan, subsample } from "./particles.ts";
+import { checkParticles, groupsEnded, nextSpan, type Particles, resized, solveSpan, subsample } from "./particles.ts";
 import { addAdaptiveNoise, addFixedNoise, forecastRegime, processNoiseWork } from "./process-noise.ts";
 import type { FilterSetup } from "./setup.ts";
 import { STREAM } from "./streams.ts";
@@ -106,8 +106,9 @@ export function forecast(whole: FilterSetup, filtered: FilterState): Computation
       const span = solveSpan(cursor, count, budget, dynamics.workEach, (next) =>
         dynamics.advance(particles, next, step),
       );
-      addFixedNoise(setup, particles, span, STREAM.forecastMove, step);
-      budget.spend(dynamics.read(particles, span, step));
+      const ended = groupsEnded(span, count);
+      addFixedNoise(setup, particles, ended, STREAM.forecastMove, step);
+      budget.spend(dynamics.read(particles, ended, step));
       return span.to < count ? span.to : undefined;
     }
     if (isOnGrid(timeline.series[cursor], timeAt(timeline, step))) {

@@ -128,6 +128,7 @@ export function drawInitial(
   span: Span,
 ): number {
   const { input, roles, groups, start, fixedNoise, ascertainment, calibrated, conservesPeople } = setup;
+  if (span.to === span.from) return 0;
   const isScaled = start === "scaled";
   const { values, coordinates } = particles;
   const count = input.particles;

@@ -38,7 +38,7 @@ export function checkParticles(setup: FilterSetup, particles: Particles | undefi
   throw new RangeError("The state's sizes are not the input's.");
 }
 
-/** Particles that share a random stream. Spans are whole groups, so the cuts between them cannot matter. */
+/** Particles that share a random stream. Spans that draw from it are whole groups, so the cuts cannot matter. */
 export const GROUP = 32;
 export const LONGEST_SPAN = 16 * GROUP;
 
@@ -49,9 +49,13 @@ export function nextSpan(from: number, count: number, budget: Budget, workEach: 
   return { from, to };
 }
 
+/** A group that costs more than this, such as a stochastic week of many strata, is solved a few particles at a time. */
+const HEAVY_GROUP_WORK = 10_000;
+const FEW = 4;
+
 /**
  * Solves for the next particles that the budget allows, and says which they were. `solve` returns its work. It may be
- * stopped and called again for fewer, so it must change nothing before it has solved.
+ * stopped and called again for fewer, so it must change nothing before it has solved. The span may cut a group.
  */
 export function solveSpan(
   from: number,
@@ -60,9 +64,15 @@ export function solveSpan(
   workEach: number,
   solve: (span: Span) => number,
 ): Span {
-  const spanOf = (groups: number): Span => ({ from, to: Math.min(count, from + groups * GROUP) });
-  const wanted = Math.min(LONGEST_SPAN / GROUP, Math.max(1, Math.ceil((count - from) / GROUP)));
-  return spanOf(inBatch(budget, wanted, GROUP * workEach, (groups) => solve(spanOf(groups))));
+  const size = GROUP * workEach > HEAVY_GROUP_WORK ? FEW : GROUP;
+  const spanOf = (pieces: number): Span => ({ from, to: Math.min(count, from + pieces * size) });
+  const wanted = Math.min(LONGEST_SPAN / GROUP, Math.max(1, Math.ceil((count - from) / size)));
+  return spanOf(inBatch(budget, wanted, size * workEach, (pieces) => solve(spanOf(pieces))));
+}
+
+/** The groups whose last particle is in a span. There may be none. */
+export function groupsEnded({ from, to }: Span, count: number): Span {
+  return { from: from - (from % GROUP), to: to === count ? to : to - (to % GROUP) };
 }
 
 /** Visits each group of a span with its own stream. */

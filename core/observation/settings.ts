@@ -3,7 +3,6 @@
 import * as z from "zod";
 import { InputError } from "../base/errors.ts";
 import { quote, suggestOrList } from "../base/names.ts";
-import { familyOf } from "../models/members.ts";
 
 const LONGEST_DELAY = 120;
 
@@ -36,17 +35,22 @@ interface ReportedSeries {
   spacing: number;
 }
 
+/** `cases` for `cases[child]`. */
+function bareName(series: string): string {
+  return series.split("[")[0];
+}
+
 /** What is asked of each series, in their order. A bare name stands for the members that have no entry of their own. */
 export function reportingRequests(
   observation: ObservationRequest,
   series: readonly ReportedSeries[],
 ): ReportingRequest[] {
   const requests = new Map(Object.entries(observation ?? {}));
-  const entryOf = (name: string): string => (requests.has(name) ? name : familyOf(name));
+  const entryOf = (name: string): string => (requests.has(name) ? name : bareName(name));
   for (const [name, { weekday }] of requests) {
     const field = `observation.${name}`;
     const meant = series.filter((each) => entryOf(each.name) === name);
-    if (!series.some((each) => name === each.name || name === familyOf(each.name))) {
+    if (!series.some((each) => name === each.name || name === bareName(each.name))) {
       const cure = suggestOrList(
         name,
         series.map((each) => each.name),

@@ -6,7 +6,7 @@
 import { log } from "../math/elementary.ts";
 import { maximum, sum } from "../math/summary.ts";
 import type { Equations } from "../models/equations.ts";
-import { compartmentOf, familyOf, isStratified, membersOf, overlap } from "../models/members.ts";
+import { compartmentOf, familyOf, isStratified, type Members, membersOf, overlap } from "../models/members.ts";
 import type { Model } from "../models/types.ts";
 import { createSolver, failureError, stateQuantities } from "../solver/index.ts";
 import { Failure } from "../solver/types.ts";
@@ -60,6 +60,8 @@ const LEAST_ELASTICITY = 0.05;
 const EXACT = 1e-3;
 /** A parameter that the model usually fits wins against one that is up to this much stronger. */
 const USUAL_ADVANTAGE = 1.25;
+/** Elasticities within this factor are as good as equal. */
+const TIE = 1.1;
 
 /** The row itself, then one row for each of the entries with that entry changed. */
 export function withEachChanged(
@@ -181,31 +183,45 @@ function findSources(model: Model, infected: number[], susceptible: number[]): n
   );
 }
 
-/**
- * The eligible parameter with the largest of `elasticities`, if that is large enough. Parameters to which `unitOf` gives
- * one name count together, and are chosen together.
- */
+/** Parameters that count together and are chosen together, and the factor on their elasticity. */
+type Unit = (parameter: string) => { name: string; advantage: number };
+
+/** The eligible parameter, or unit of them, with the largest of `elasticities`, if that is large enough. */
 function strongest(
   model: Model,
   elasticities: number[],
   isEligible: (name: string, index: number) => boolean,
-  unitOf = (name: string): string => name,
+  unitOf: Unit = (name) => ({ name, advantage: 1 }),
 ): number[] {
   const units = new Map<string, { score: number; members: number[] }>();
   for (const [index, { name, value }] of model.parameters.entries()) {
     if (!(value > 0) || model.populationMembers.includes(index) || !isEligible(name, index)) continue;
-    const unit = units.get(unitOf(name)) ?? { score: 0, members: [] };
-    units.set(unitOf(name), unit);
-    unit.score += (elasticities[index] || 0) * (model.defaultFit.includes(name) ? USUAL_ADVANTAGE : 1);
+    const { name: key, advantage } = unitOf(name);
+    const unit = units.get(key) ?? { score: 0, members: [] };
+    units.set(key, unit);
+    unit.score += (elasticities[index] || 0) * advantage * (model.defaultFit.includes(name) ? USUAL_ADVANTAGE : 1);
     unit.members.push(index);
   }
   const best = maximum([...units.values()].map(({ score }) => score));
   return [...units.values()].find(({ score }) => score === best && best > LEAST_ELASTICITY)?.members ?? [];
 }
 
-/** `beta` for `beta[north]`, and `beta.level1` for `beta[north].level1`. */
-function withoutMembers(name: string): string {
-  return name.replace(/\[[^\]]*\]/g, "");
+/** Those of a parameter, or of the one whose curve it is a coefficient of. */
+function parameterMembers(model: Model, name: string): Members {
+  return membersOf(model, name.replace(/\]\.[^\]]*$/, "]"));
+}
+
+/**
+ * The members of a parameter, as `beta.level1` for `beta[north].level1`. They win a tie with a factor that all groups
+ * share if the series tell them apart, and otherwise lose it.
+ */
+function familyUnits(model: Model, series: string[]): Unit {
+  const told = new Set(series.flatMap((name) => [...membersOf(model, name).keys()]));
+  return (name) => {
+    const strata = [...parameterMembers(model, name).keys()];
+    const ifStratified = strata.every((stratum) => told.has(stratum)) ? TIE : 1 / TIE;
+    return { name: name.replace(/\[[^\]]*\]/g, ""), advantage: strata.length > 0 ? ifStratified : 1 };
+  };
 }
 
 /** Any parameter, unless the declaration names one, or a curve with its coefficients. */
@@ -224,9 +240,7 @@ function maySetRatio(
   largest: number,
   parameter: string,
 ): boolean {
-  const [counted, own] = [series[at], parameter.replace(/\]\..*$/, "]")].map((name) =>
-    membersOf(model, name),
-  );
+  const [counted, own] = [membersOf(model, series[at]), parameterMembers(model, parameter)];
   if (own.size > 0)
     return counted.size > 0 && [...own].some(([stratum]) => counted.has(stratum)) && overlap(own, counted);
   const families = series.map(familyOf);
@@ -358,17 +372,17 @@ export function findRoles(declared: Model, observed: Observed): Roles {
   const probes = probeParameters(model, observed, roles);
   const { infected, susceptible, susceptibleStates, growing } = roles;
   const [own] = probes;
+  const names = observed.series.map(({ name }) => name);
   const elasticities = (measure: (probe: Probe) => number): number[] =>
     model.parameters.map((_, index) => log(measure(probes[index + 1]) / measure(own)) / log(NUDGE));
   const transmission = [
     elasticities(({ early }) => sum(infected.map((state) => early[state]))),
     elasticities(({ lateInfected }) => lateInfected),
-  ].flatMap((each) => strongest(model, each, (name) => mayTransmit(model, name), withoutMembers));
+  ].flatMap((each) => strongest(model, each, (name) => mayTransmit(model, name), familyUnits(model, names)));
 
   const first = model.states.length;
   const series = own.early.subarray(first);
   const largest = series.indexOf(maximum(series));
-  const names = observed.series.map(({ name }) => name);
   const ratios: number[] = [];
   for (const other of [...series.keys()].filter((at) => at !== largest)) {
     const ofRatio = elasticities(({ early }) => early[first + other] / early[first + largest]);
