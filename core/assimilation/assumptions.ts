@@ -67,14 +67,17 @@ function calibrationNotes({ tracked }: FilterSetup, { estimate }: Calibrated): N
   ];
 }
 
-function processNotes({ isStochastic, fixedNoise, calibrated }: FilterSetup): Note[] {
+function processNotes({ isStochastic, fixedNoise, calibrated, likelihood }: FilterSetup): Note[] {
   if (!isStochastic) return [];
   const sentences = [
     "Whole people move by chance. The chance that the outbreak is over rests on the periods and the share reported, and neither it nor the forecast allows for infections from outside that the model does not declare.",
     ...(fixedNoise ? ["With a fixed stateNoise, particles whose outbreak has ended never return."] : []),
     ...(calibrated ? ["The calibration fitted the differential equations."] : []),
   ];
-  return [note("stochastic-process", sentences.join(" "))];
+  const notes = [note("stochastic-process", sentences.join(" "))];
+  if (likelihood.name === "poisson" || likelihood.name === "negative-binomial") return notes;
+  const message = `The ${likelihood.name} likelihood allows a count where the model has nobody to count. While counts are small, the chance that the outbreak is over is then too high. Use negative-binomial or poisson.`;
+  return [warning("extinction-overstated", message), ...notes];
 }
 
 function overlapNotes({ model, timeline: { series } }: FilterSetup): Note[] {

@@ -2,6 +2,7 @@
 
 import * as z from "zod";
 import { LIMITS } from "../base/limits.ts";
+import { isStochastic, type ProcessRequest } from "../process/settings.ts";
 
 const positive = z.number().gt(0).max(LIMITS.count);
 const share = z.number().min(0).max(1);
@@ -39,6 +40,11 @@ export type LikelihoodRequest = z.output<typeof likelihoodSchema>;
 export type LikelihoodSettings = z.output<typeof likelihoodSettingsSchema>;
 export type StateNoiseRequest = z.output<typeof stateNoiseSchema>;
 
-export function likelihoodSettings(likelihood: LikelihoodRequest): LikelihoodSettings {
+/**
+ * The robust likelihood forgives a case where the model has none, so particles whose outbreak has ended would outlive the
+ * data that refute them. Whole people need a likelihood that is exact for small counts.
+ */
+export function likelihoodSettings(input: { likelihood?: LikelihoodRequest; process?: ProcessRequest }): LikelihoodSettings {
+  const { likelihood = isStochastic(input.process) ? "negative-binomial" : "robust" } = input;
   return typeof likelihood === "string" ? { name: likelihood } : likelihood;
 }

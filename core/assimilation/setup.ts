@@ -135,7 +135,7 @@ function observeSeries(
     const { kind, spacing: days } = series[at];
     const dispersion = trackedDispersion(input, model, series[at]);
     const isHeld = typeof dispersion === "number";
-    const isCount = likelihoodSettings(input.likelihood).name !== "gaussian";
+    const isCount = likelihoodSettings(input).name !== "gaussian";
     const ring = delay && { weights: delayWeights(delay, spacing), first: pastCount };
     pastCount += ring?.weights.length ?? 0;
     return {
@@ -220,7 +220,7 @@ export function resolveFilter(
     observed,
     pastCount,
     derived,
-    likelihood: likelihoodSettings(input.likelihood),
+    likelihood: likelihoodSettings(input),
     hidden,
     columns: {
       values,

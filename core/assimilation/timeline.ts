@@ -30,7 +30,7 @@ export function observationAt(series: ObservedSeries, time: number): number {
 }
 
 export function resolveTimeline(input: AssimilationInput, outputs: readonly OutputKind[]): FilterTimeline {
-  const likelihood = likelihoodSettings(input.likelihood);
+  const likelihood = likelihoodSettings(input);
   const wantsTotals = likelihood.name === "gaussian" && likelihood.totals;
   const totals = outputs
     .filter(({ name, isFlow }) => wantsTotals && isFlow && Object.hasOwn(input.data, name))

@@ -26,7 +26,7 @@ export interface AssimilationInput extends ModelRequest {
   derived?: DerivedRequest;
   observation?: ObservationRequest;
   initial?: "given" | "scaled" | "onset";
-  likelihood: LikelihoodRequest;
+  likelihood?: LikelihoodRequest;
   stateNoise: StateNoiseRequest;
   particles: number;
   discount: number;

@@ -31,8 +31,9 @@ function dispersionNames({ name }: LikelihoodSettings, series: string): string[]
   return dispersion ? [series, familyOf(series)].map((each) => `${dispersion}.${each}`) : [];
 }
 
-export function checkLikelihood({ likelihood, data, fit = [], parameters }: AssimilationInput): void {
-  const settings = likelihoodSettings(likelihood);
+export function checkLikelihood(input: AssimilationInput): void {
+  const { data, fit = [], parameters } = input;
+  const settings = likelihoodSettings(input);
   if (settings.name !== "gaussian" || settings.sd || settings.relativeSd) return;
   const named = [...(Array.isArray(fit) ? fit : Object.keys(fit)), ...Object.keys(parameters ?? {})];
   const lacking = Object.keys(data).find(
@@ -49,7 +50,7 @@ export function requestedPriors(
   model: Model,
   fit: FitRequest,
 ): Map<string, ParameterRequest> {
-  const likelihood = likelihoodSettings(input.likelihood);
+  const likelihood = likelihoodSettings(input);
   const dispersions = Object.keys(input.data).flatMap((name) => dispersionNames(likelihood, name));
   const requests = parameterRequests(fit, model.groups);
   for (const [name, request] of requests) {
@@ -100,7 +101,7 @@ export function trackedDispersion(
   model: Model,
   series: ObservedSeries,
 ): Tracked | number {
-  const likelihood = likelihoodSettings(input.likelihood);
+  const likelihood = likelihoodSettings(input);
   const [name, family] = dispersionNames(likelihood, series.name);
   if (name === undefined) return Infinity;
   const isGaussian = likelihood.name === "gaussian";

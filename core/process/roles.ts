@@ -308,6 +308,8 @@ function findStateRoles(model: Model, observed: Observed): StateRoles {
     const total = sum(infected.map((state) => later[state]));
     for (const state of infected) growing[state] = (TRACE * size * later[state]) / total || 0;
   }
+  const stepsOf = series.map(({ isFlow, spacing }) => (isFlow ? spacing : 0));
+  const afterSteps = new Map([...new Set(stepsOf)].map((days) => [days, run(model.values, origin, growing, days).values]));
   return {
     susceptible: susceptible >= 0 ? susceptible : undefined,
     susceptibleStates: [...model.states.keys()].filter((state) => familyOf(model.states[state]) === family),
@@ -315,10 +317,7 @@ function findStateRoles(model: Model, observed: Observed): StateRoles {
     sources: findSources(model, infected, allSusceptible),
     person: susceptible >= 0 && size < LARGEST_SHARE ? size / ASSUMED_POPULATION : 1,
     growing,
-    yields: series.map(
-      ({ isFlow, spacing }, at) =>
-        run(model.values, origin, growing, isFlow ? spacing : 0).values[stateCount + at],
-    ),
+    yields: stepsOf.map((days, at) => (afterSteps.get(days) as Float64Array)[stateCount + at]),
   };
 }
 

@@ -50,8 +50,8 @@ export const assimilateInput = z.strictObject({
       "Start with the model's infected, scale them to the first observation (the default, unless the start is set), or calibrate first from the onset.",
     ),
   likelihood: likelihoodSchema
-    .default("robust")
-    .describe("robust, poisson, negative-binomial, or { name: gaussian, sd, relativeSd }."),
+    .optional()
+    .describe("robust, poisson, negative-binomial, or { name: gaussian, sd, relativeSd }. Default: robust, or negative-binomial under a stochastic process."),
   stateNoise: stateNoiseSchema
     .default("adaptive")
     .describe("adaptive, or a daily relative sd: one for all the infected states, or by state."),

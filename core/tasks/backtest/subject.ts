@@ -55,7 +55,7 @@ export const forecasterFields = {
     .optional()
     .describe("Where the initial state comes from, as in calibrate or assimilate."),
   calibration: filter.calibration,
-  likelihood: withoutDefault(filter.likelihood),
+  likelihood: filter.likelihood,
   stateNoise: withoutDefault(filter.stateNoise),
   particles: withoutDefault(filter.particles),
   discount: withoutDefault(filter.discount),
