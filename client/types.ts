@@ -98,7 +98,7 @@ export interface TrackerSettings extends SeriesOptions {
   step?: Step;
   public?: boolean;
   model?: unknown;
-  /** The model's output that the series counts. */
+  /** The model's output that the series counts, or with `allLocations` the one whose members the places are. */
   output?: string;
   learnCompleteness?: boolean;
   /** Follow every place in the data, and forecast them together. */

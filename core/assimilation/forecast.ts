@@ -16,7 +16,15 @@ import { summarise } from "./bands.ts";
 import { Dynamics } from "./dynamics.ts";
 import type { FilterState } from "./filter-state.ts";
 import { observationSampler } from "./observation.ts";
-import { checkParticles, groupsEnded, nextSpan, type Particles, resized, solveSpan, subsample } from "./particles.ts";
+import {
+  checkParticles,
+  groupsEnded,
+  nextSpan,
+  type Particles,
+  resized,
+  solveSpan,
+  subsample,
+} from "./particles.ts";
 import { addAdaptiveNoise, addFixedNoise, forecastRegime, processNoiseWork } from "./process-noise.ts";
 import type { FilterSetup } from "./setup.ts";
 import { STREAM } from "./streams.ts";

@@ -29,6 +29,8 @@ import type { AssimilationResult, Band, Course, TrackedSeries } from "./types.ts
 
 const DIGITS = 6;
 const DRAWS = 200;
+/** A chance is given to one part in this many, which is finer than its Monte Carlo error. */
+const CHANCE_PARTS = 10_000;
 
 /** A single-precision value without the false digits that widening gives it. */
 function tidy(value: number): number {
@@ -175,7 +177,8 @@ function extinctionProbability({ model, roles }: FilterSetup, { particles, weigh
   const infected = model.equations.transmission?.infected ?? roles.infected;
   const isOver = (particle: number): boolean =>
     infected.every((state) => particles.values[state * weights.length + particle] === 0);
-  return tidy(sum(weights.filter((_, particle) => isOver(particle))) / sum(weights));
+  const chance = sum(weights.filter((_, particle) => isOver(particle))) / sum(weights);
+  return Math.round(chance * CHANCE_PARTS) / CHANCE_PARTS;
 }
 
 export function assembleResult(

@@ -44,7 +44,10 @@ export type StateNoiseRequest = z.output<typeof stateNoiseSchema>;
  * The robust likelihood forgives a case where the model has none, so particles whose outbreak has ended would outlive the
  * data that refute them. Whole people need a likelihood that is exact for small counts.
  */
-export function likelihoodSettings(input: { likelihood?: LikelihoodRequest; process?: ProcessRequest }): LikelihoodSettings {
+export function likelihoodSettings(input: {
+  likelihood?: LikelihoodRequest;
+  process?: ProcessRequest;
+}): LikelihoodSettings {
   const { likelihood = isStochastic(input.process) ? "negative-binomial" : "robust" } = input;
   return typeof likelihood === "string" ? { name: likelihood } : likelihood;
 }

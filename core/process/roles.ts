@@ -6,7 +6,14 @@
 import { log } from "../math/elementary.ts";
 import { maximum, sum } from "../math/summary.ts";
 import type { Equations } from "../models/equations.ts";
-import { compartmentOf, familyOf, isStratified, type Members, membersOf, overlap } from "../models/members.ts";
+import {
+  compartmentOf,
+  familyOf,
+  isStratified,
+  type Members,
+  membersOf,
+  overlap,
+} from "../models/members.ts";
 import type { Model } from "../models/types.ts";
 import { createSolver, failureError, stateQuantities } from "../solver/index.ts";
 import { Failure } from "../solver/types.ts";
@@ -199,7 +206,8 @@ function strongest(
     const { name: key, advantage } = unitOf(name);
     const unit = units.get(key) ?? { score: 0, members: [] };
     units.set(key, unit);
-    unit.score += (elasticities[index] || 0) * advantage * (model.defaultFit.includes(name) ? USUAL_ADVANTAGE : 1);
+    unit.score +=
+      (elasticities[index] || 0) * advantage * (model.defaultFit.includes(name) ? USUAL_ADVANTAGE : 1);
     unit.members.push(index);
   }
   const best = maximum([...units.values()].map(({ score }) => score));
@@ -309,7 +317,9 @@ function findStateRoles(model: Model, observed: Observed): StateRoles {
     for (const state of infected) growing[state] = (TRACE * size * later[state]) / total || 0;
   }
   const stepsOf = series.map(({ isFlow, spacing }) => (isFlow ? spacing : 0));
-  const afterSteps = new Map([...new Set(stepsOf)].map((days) => [days, run(model.values, origin, growing, days).values]));
+  const afterSteps = new Map(
+    [...new Set(stepsOf)].map((days) => [days, run(model.values, origin, growing, days).values]),
+  );
   return {
     susceptible: susceptible >= 0 ? susceptible : undefined,
     susceptibleStates: [...model.states.keys()].filter((state) => familyOf(model.states[state]) === family),

@@ -17,8 +17,9 @@ import {
   type PlaceName,
 } from "../../core/tasks/forecast/deliveries.ts";
 import type { Entries } from "../storage/store.ts";
+import { memberReader, refuseStrangers } from "./members.ts";
 import { type Change, folderOf, Place } from "./place.ts";
-import type { Settings } from "./settings.ts";
+import { membersOf, type Settings } from "./settings.ts";
 
 export interface PlaceListing extends PlaceStatus {
   /** Steps from its first date to its last. */
@@ -67,13 +68,15 @@ function naming<Value>(location: string, action: () => Value): Value {
 export class Places {
   readonly isMany: boolean;
   readonly #entries: Entries;
+  readonly #settings: Settings;
   readonly #givenStep?: Step;
   #listings?: PlaceListing[];
 
-  constructor(entries: Entries, { allLocations, step }: Pick<Settings, "allLocations" | "step">) {
-    this.isMany = allLocations === true;
+  constructor(entries: Entries, settings: Settings) {
+    this.isMany = settings.allLocations === true;
+    this.#settings = settings;
     this.#entries = entries;
-    this.#givenStep = step;
+    this.#givenStep = settings.step;
   }
 
   get listings(): PlaceListing[] {
@@ -116,8 +119,9 @@ export class Places {
   }
 
   held(): Held {
-    const resolve = this.#resolver();
+    const [resolve, members] = [this.#resolver(), membersOf(this.#settings)];
     return {
+      readMembers: members && memberReader(this.#settings, members),
       isMany: this.isMany,
       grid: this.grid,
       totalsOf: (place) => this.open(resolve(place)).counts.totals ?? [],
@@ -130,6 +134,8 @@ export class Places {
    */
   accept({ places }: Delivery, covered?: ReadonlyMap<string, string>): Change {
     const [step, resolve] = [this.step, this.#resolver()];
+    const members = membersOf(this.#settings);
+    if (members) refuseStrangers(places, members);
     const total = { added: 0, revised: 0, matters: false };
     const touched = new Map<string, PlaceListing>();
     const before = new Map(this.listings.map((listing) => [listing.location, listing]));

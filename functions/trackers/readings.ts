@@ -27,6 +27,7 @@ export interface Forms {
 export interface Pages {
   paged: PagedResult;
   version: string;
+  hasModel?: boolean;
   /** Their texts, in KV. The object gives them one by one. */
   pages?: string[];
 }
@@ -67,7 +68,10 @@ function forecastOfPlace(whole: Reading, location: string, readPage: (page: numb
   if (!("paged" in whole)) return whole;
   const page = whole.paged.contents.findIndex((places) => places.includes(location));
   if (page >= 0)
-    return { json: `${readPage(page).split("\n")[whole.paged.contents[page].indexOf(location)]}\n` };
+    return {
+      json: `${readPage(page).split("\n")[whole.paged.contents[page].indexOf(location)]}\n`,
+      hasModel: whole.hasModel,
+    };
   const reason = whole.paged.notes.find(({ message }) => message.includes(quote(location)))?.message;
   const message = reason ?? `There is no forecast for ${quote(location)} yet.`;
   return { problem: new InputError("no-forecast", message, { status: 409 }).toProblem() };

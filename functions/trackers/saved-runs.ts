@@ -8,7 +8,7 @@
  */
 
 import { InputError } from "../../core/base/errors.ts";
-import type { Point, SeriesResult } from "../../core/series/types.ts";
+import type { SeriesResult } from "../../core/series/types.ts";
 import { decodeData, encodeData } from "../../core/steps/codec.ts";
 import type { Progress } from "../../core/steps/computation.ts";
 import { decodeCheckpoint } from "../../core/tasks/engine/checkpoint.ts";
@@ -16,14 +16,14 @@ import type { Fields, Task, TaskResult } from "../../core/tasks/engine/contract.
 import { Execution, isCurrent } from "../../core/tasks/engine/execution.ts";
 import { isBadCheckpoint } from "../storage/alarms.ts";
 import type { Store } from "../storage/store.ts";
-import { dataFields, type Settings, taskInput, taskOf } from "./settings.ts";
+import { type Count, dataFields, type Settings, taskInput, taskOf } from "./settings.ts";
 
 export const SAVED_RUNS = ["run", "latest", "settled"] as const;
 
 interface SavedRun {
   /** As JSON, with the step. */
   settings: string;
-  points: Point[];
+  points: Count[];
   checkpoint: Uint8Array;
 }
 
@@ -32,19 +32,30 @@ type Update = { work: number } & ({ result: TaskResult } | { progress: Progress 
 /** How many steps before a revision the filter is kept, in case the next one reaches further back. */
 const REVISION_MARGIN = 7;
 
-function sharedLength(first: readonly Point[], second: readonly Point[]): number {
+function sharedLength(first: readonly Count[], second: readonly Count[]): number {
   const differs = first.findIndex(
-    ({ date, value }, at) => date !== second[at]?.date || value !== second[at].value,
+    ({ date, value, output }, at) =>
+      date !== second[at]?.date || value !== second[at].value || output !== second[at].output,
   );
   return differs < 0 ? first.length : differs;
+}
+
+/** In order of date. */
+type Counts = Pick<SeriesResult, "step"> & { points: Count[] };
+
+/** How many of the points lie more than the margin before the one at `revised`. Members of one date stay together. */
+function settledLength(points: readonly Count[], revised: number): number {
+  const dates = [...new Set(points.slice(0, revised).map(({ date }) => date))];
+  const last = dates.filter((date) => date !== points[revised]?.date).at(-1 - REVISION_MARGIN);
+  return points.findLastIndex(({ date }) => date === last) + 1;
 }
 
 class Updater {
   readonly #store: Store;
   readonly #settings: Settings;
-  readonly #series: SeriesResult;
+  readonly #series: Counts;
 
-  constructor(store: Store, settings: Settings, series: SeriesResult) {
+  constructor(store: Store, settings: Settings, series: Counts) {
     this.#store = store;
     this.#settings = { ...settings, step: series.step };
     this.#series = series;
@@ -58,7 +69,7 @@ class Updater {
     if (latest && this.#leadsUp(latest)) return this.#work(latest, points.length, work);
     const settled = this.#load("settled");
     const base = settled && this.#leadsUp(settled) ? settled : undefined;
-    const stop = latest ? sharedLength(latest.points, points) - REVISION_MARGIN : 0;
+    const stop = latest ? settledLength(points, sharedLength(latest.points, points)) : 0;
     return this.#work(base, stop > (base?.points.length ?? 0) ? stop : points.length, work);
   }
 
@@ -75,7 +86,7 @@ class Updater {
     return sharedLength(points, all) === points.length && (canGrow || points.length === all.length);
   }
 
-  #open(base: SavedRun | undefined, points: Point[]): Execution {
+  #open(base: SavedRun | undefined, points: Count[]): Execution {
     const task = taskOf(this.#settings);
     if (!base) return Execution.start(task, taskInput(this.#settings, { step: this.#series.step, points }));
     const added = points.slice(base.points.length);
@@ -107,7 +118,7 @@ class Updater {
     }
   }
 
-  #keep(execution: Execution, points: Point[], isFinished: boolean, isWhole: boolean): void {
+  #keep(execution: Execution, points: Count[], isFinished: boolean, isWhole: boolean): void {
     const save = (name: (typeof SAVED_RUNS)[number]): void => {
       const settings = JSON.stringify(this.#settings);
       this.#store.put(name, encodeData({ settings, points, checkpoint: execution.checkpointBytes() }));
@@ -123,12 +134,7 @@ class Updater {
   }
 }
 
-export function advanceForecast(
-  store: Store,
-  settings: Settings,
-  series: SeriesResult,
-  work: number,
-): Update {
+export function advanceForecast(store: Store, settings: Settings, series: Counts, work: number): Update {
   return new Updater(store, settings, series).advance(work);
 }
 

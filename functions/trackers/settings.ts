@@ -5,9 +5,11 @@ import type { Listener, PlaceSeries, SourceSettings, TrackerSettings } from "../
 import { InputError } from "../../core/base/errors.ts";
 import { LIMITS } from "../../core/base/limits.ts";
 import { listNames, quote } from "../../core/base/names.ts";
-import { type ModelRequest, resolveModel } from "../../core/models/index.ts";
+import type { Model, ModelRequest } from "../../core/models/index.ts";
+import { familyOf } from "../../core/models/members.ts";
 import { dayFromIso, daysPerStep, isoFromDay } from "../../core/series/calendar.ts";
 import type { Point, SeriesOptions, SeriesResult } from "../../core/series/types.ts";
+import { outlineOf } from "../../core/tasks/calibrate/model-file.ts";
 import type { Fields, Task } from "../../core/tasks/engine/contract.ts";
 import { Execution } from "../../core/tasks/engine/execution.ts";
 import { isFields } from "../../core/tasks/engine/open.ts";
@@ -17,6 +19,7 @@ import { forecastInputSchema } from "../../core/tasks/forecast/schemas.ts";
 import { findTask } from "../../core/tasks/registry.ts";
 import { pointSchema, seriesOptionsSchema } from "../../core/tasks/schemas.ts";
 import type { Env } from "../environment.ts";
+import { type Member, membersOfOutput, refuseStrangers } from "./members.ts";
 import { checkOutbound, listenersSchema, sourceSchema } from "./outbound-settings.ts";
 
 export interface Settings extends SeriesOptions, Fields {
@@ -55,15 +58,17 @@ const SHARED_FIELDS = {
     .describe(
       "Warn readers once the last date is older than this. Default, with a source: 14 for days, 21 for weeks.",
     ),
-};
-const FORECASTER_FIELDS = {
   allLocations: z
     .boolean()
     .optional()
-    .describe("Follow every place in the data, and forecast them together."),
+    .describe(
+      "Follow every place in the data, and forecast them together. With a model: every member of its output.",
+    ),
   locations: placesSchema
     .optional()
     .describe("In place of series: replaces all places. It implies allLocations."),
+};
+const FORECASTER_FIELDS = {
   learnCompleteness: z
     .boolean()
     .optional()
@@ -97,10 +102,14 @@ export function readingOf(settings: Fields): SeriesOptions {
   return pick(settings, seriesOptionsSchema.shape);
 }
 
-function outputOf(settings: Settings): string {
+function modelOf(settings: Settings): Model {
+  return outlineOf(validate(settingsSchema(taskOf(settings)), settings) as unknown as ModelRequest);
+}
+
+/** With `allLocations`, the name of its family. */
+export function outputOf(settings: Settings): string {
   if (settings.output !== undefined) return settings.output;
-  const request = validate(settingsSchema(taskOf(settings)), settings) as unknown as ModelRequest;
-  const values = resolveModel(request).outputs.map(({ name }) => name);
+  const values = [...new Set(modelOf(settings).outputs.map(({ name }) => familyOf(name)))];
   // A column named like none of them may still be deaths, and must not pass for cases.
   const named = values.find((name) => name === (settings.column ?? "cases").toLowerCase());
   if (named !== undefined || values.length === 1) return named ?? values[0];
@@ -108,9 +117,32 @@ function outputOf(settings: Settings): string {
   throw new InputError("invalid-input", message, { field: "output", choices: { option: "output", values } });
 }
 
+/** The places of a tracker that has a model and many places. */
+export function membersOf(settings: Settings): Member[] | undefined {
+  if (settings.model === undefined || !settings.allLocations) return undefined;
+  const output = outputOf(settings);
+  const members = membersOfOutput(modelOf(settings), output);
+  if (members.length > 0) return members;
+  return refuse(
+    "model",
+    `With a model, the places are the members of a stratified output, and ${quote(output)} has none. Give the model strata, or leave out allLocations and locations.`,
+  );
+}
+
+/** A point of the only series, or of one member's. */
+export type Count = Point & { output?: string };
+
 /** The fields of the task's input that hold the counts. */
-export function dataFields(settings: Settings, points: readonly Point[]): Fields {
-  return settings.model === undefined ? { series: points } : { data: { [outputOf(settings)]: points } };
+export function dataFields(settings: Settings, points: readonly Count[]): Fields {
+  if (settings.model === undefined) return { series: points };
+  const members = membersOf(settings);
+  if (!members) return { data: { [outputOf(settings)]: points } };
+  const byOutput = Map.groupBy(points, ({ output }) => output);
+  const data = members.flatMap(({ output }) => {
+    const own = byOutput.get(output)?.map(({ date, value }) => ({ date, value }));
+    return own ? [[output, own]] : [];
+  });
+  return { data: Object.fromEntries(data) };
 }
 
 /** The task's input but for the counts. */
@@ -125,10 +157,12 @@ export function taskInput(settings: Settings, { step, points }: Omit<SeriesResul
 /** Finds now what only the task's plan would find, such as a mistake in a model. */
 function tryOut(settings: Settings, firstDate = TRIAL.start): void {
   const { step = "day", start = firstDate } = settings;
-  const points = Array.from({ length: TRIAL.steps }, (_, index) => ({
+  const series = Array.from({ length: TRIAL.steps }, (_, index) => ({
     date: isoFromDay(dayFromIso(String(start)) + (index + 1) * daysPerStep(step)),
     value: TRIAL.count,
   }));
+  const points =
+    membersOf(settings)?.flatMap(({ output }) => series.map((point) => ({ ...point, output }))) ?? series;
   const trial = (fields: Settings): Execution =>
     Execution.start(taskOf(fields), taskInput(fields, { step, points }));
   const { calibration, ...filtering } = settings;
@@ -162,9 +196,11 @@ function refuseMisfits(fields: Fields): void {
       `A tracker follows its counts as they grow, so it takes no ${quote(unsuitable)}. Leave that out, and give the counts as series.`,
     );
   if (fields.allLocations !== true && fields.locations === undefined) return;
-  const single = ["model", "series", "location", "locationName", "locationCode", "population"].find(
-    (name) => fields[name] !== undefined,
-  );
+  const ofOnePlace =
+    fields.model === undefined
+      ? ["series", "location", "locationName", "locationCode", "population"]
+      : ["series"];
+  const single = ofOnePlace.find((name) => fields[name] !== undefined);
   if (single !== undefined)
     refuse(
       single,
@@ -187,7 +223,9 @@ export function parseTrackerRequest(fields: Fields, env: Env): TrackerRequest {
     throw new InputError("settings-too-large", message, { status: 413 });
   }
   checkOutbound({ ...settings, notify }, env);
-  tryOut(settings, series?.[0]?.date);
+  const members = membersOf(settings);
+  if (members && locations) refuseStrangers(locations, members);
+  tryOut(settings, (locations?.[0]?.series ?? series)?.[0]?.date);
   return {
     settings,
     isPublic: isPublic === true,

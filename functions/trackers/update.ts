@@ -1,30 +1,33 @@
 /** Brings a tracker's forecast up to date, a slice at a time, and issues it. Entries: `forecast`, and its pages. */
 
 import type { TrackerForecast } from "../../client/types.ts";
+import type { AssimilationResult } from "../../core/assimilation/types.ts";
 import { InputError } from "../../core/base/errors.ts";
 import { distinctNotes, type Note } from "../../core/base/notes.ts";
+import { dayFromIso } from "../../core/series/calendar.ts";
 import type { Report, SeriesResult, Step } from "../../core/series/types.ts";
 import type { Progress } from "../../core/steps/computation.ts";
 import { ONLY_PLACE } from "../../core/tasks/forecast/deliveries.ts";
 import { unitNotes } from "../../core/tasks/forecast/described.ts";
-import { forecastInTurn } from "../../core/tasks/forecast/in-turn.ts";
+import { forecastInTurn, type PlaceForecast } from "../../core/tasks/forecast/in-turn.ts";
 import { type Env, setting } from "../environment.ts";
 import { logFault } from "../logging.ts";
 import { checkWork, keptFailing, MOST_FAILURES, sliceWork } from "../storage/alarms.ts";
 import { type PagedResult, PageWriter, pageEntry, placesOn, removePages } from "../storage/paged-result.ts";
 import { completenessNote, completenessOf } from "./completeness.ts";
-import { toForecast, toIssued } from "./forecast.ts";
+import { toForecast, toIssued, toMemberForecast } from "./forecast.ts";
+import { type Member, refuseStrangers } from "./members.ts";
 import type { Place } from "./place.ts";
 import type { Places } from "./places.ts";
 import { advanceForecast, advanceOnce, SAVED_RUNS } from "./saved-runs.ts";
-import { type Settings, taskOf, taskSettings } from "./settings.ts";
+import { membersOf, type Settings, taskOf, taskSettings } from "./settings.ts";
 import { ThresholdWatch } from "./thresholds.ts";
 import type { Tracker, UpdateState } from "./tracker.ts";
 
 export type StoredForecast =
   | { json: string; hasModel: boolean }
   /** `version` changes whenever the pages do. */
-  | { paged: PagedResult; version: string };
+  | { paged: PagedResult; version: string; hasModel?: boolean };
 
 /** The pages of the forecast under way. Readers get the last one meanwhile. */
 export const NEXT_PAGES = "next/";
@@ -86,7 +89,7 @@ class Update {
         : "Post some to its observations route";
       throw new InputError("too-short", `It holds no counts yet. ${cure}.`);
     }
-    const unfinished = this.#places.isMany ? this.#advanceMany(allowed) : this.#advanceOne(allowed);
+    const unfinished = this.#advanceRun(allowed);
     if (unfinished) {
       this.#tracker.change({
         update: { ...soFar, work: soFar.work + unfinished.work, progress: unfinished.progress },
@@ -95,6 +98,12 @@ class Update {
     }
     this.#tracker.change({ update: undefined, problem: undefined });
     this.#tell();
+  }
+
+  #advanceRun(allowed: number): Unfinished {
+    if (!this.#places.isMany) return this.#advanceOne(allowed);
+    const members = membersOf(this.#settings);
+    return members ? this.#advanceMembers(members, allowed) : this.#advanceMany(allowed);
   }
 
   #withFileNotes(notes: Note[]): Note[] {
@@ -159,14 +168,47 @@ class Update {
       "result" in update ? this.#withFileNotes(update.result.notes) : undefined,
     );
     if ("progress" in update) return update;
+    this.#publishPages();
+    return undefined;
+  }
+
+  #advanceMembers(members: Member[], allowed: number): Unfinished {
+    const { store } = this.#tracker;
+    const { step, listings } = this.#places;
+    refuseStrangers(listings, members);
+    const counted = members
+      .filter((member) => listings.some(({ location }) => location === member.location))
+      .map((member) => ({ ...member, series: this.#places.open(member.location).series(step) }));
+    const points = counted
+      .flatMap(({ output, series }) => series.points.map((point) => ({ ...point, output })))
+      .sort((first, second) => dayFromIso(first.date) - dayFromIso(second.date));
+    const update = advanceForecast(store, this.#settings, { step: counted[0].series.step, points }, allowed);
+    if ("progress" in update) return update;
+    const result = update.result as AssimilationResult;
+    const writer = new PageWriter();
+    for (const [position, { series, ...member }] of counted.entries()) {
+      const forecast = toMemberForecast(result, this.#settings, member, series);
+      writer.add({ ...forecast, notes: [...series.notes, ...forecast.notes] } as PlaceForecast, position);
+    }
+    writer.write(store.under(NEXT_PAGES), this.#withFileNotes(result.notes));
+    this.#publishPages();
+    return undefined;
+  }
+
+  /** Puts the finished pages in place of the last forecast, and issues each place's. */
+  #publishPages(): void {
+    const { store } = this.#tracker;
     removePages(store);
     store.moveOutOf(NEXT_PAGES);
     const paged = store.json("paged") as PagedResult;
     store.remove("paged");
-    store.putJson("forecast", { paged, version: this.#version } satisfies StoredForecast);
+    store.putJson("forecast", {
+      paged,
+      version: this.#version,
+      ...(this.#settings.model !== undefined && { hasModel: true }),
+    } satisfies StoredForecast);
     for (const page of paged.contents.keys())
       for (const place of placesOn(store.text(pageEntry(page)) as string)) this.#issue(place.location, place);
-    return undefined;
   }
 
   #issue(location: string, forecast: TrackerForecast): void {

@@ -51,7 +51,9 @@ export const assimilateInput = z.strictObject({
     ),
   likelihood: likelihoodSchema
     .optional()
-    .describe("robust, poisson, negative-binomial, or { name: gaussian, sd, relativeSd }. Default: robust, or negative-binomial under a stochastic process."),
+    .describe(
+      "robust, poisson, negative-binomial, or { name: gaussian, sd, relativeSd }. Default: robust, or negative-binomial under a stochastic process.",
+    ),
   stateNoise: stateNoiseSchema
     .default("adaptive")
     .describe("adaptive, or a daily relative sd: one for all the infected states, or by state."),

@@ -2,7 +2,7 @@
 
 import { InputError } from "../../base/errors.ts";
 import { distinctNotes, type Note, note } from "../../base/notes.ts";
-import { readLayout } from "../../series/layout/layout.ts";
+import { type Layout, readLayout } from "../../series/layout/layout.ts";
 import { openLayout } from "../../series/open.ts";
 import type { DataFile, KnownGrid, Point, SeriesOptions, SeriesResult, Unit } from "../../series/types.ts";
 import { type Delivered, withCounts } from "../../series/updates/merge.ts";
@@ -37,6 +37,8 @@ export interface Held {
   /** The file is a publisher's whole series, even if that does not reach back to the grid's first date. */
   isWhole?: boolean;
   totalsOf(place: PlaceName): readonly Point[];
+  /** Where the places are a model's groups: the series that a file has for them. */
+  readMembers?(layout: Layout): { places: (SeriesResult & PlaceName)[]; notes: Note[] };
 }
 
 interface FileReading {
@@ -54,9 +56,13 @@ export function checkStep(step: string | undefined, grid?: KnownGrid): void {
 async function readOnGrid(
   file: DataFile,
   options: SeriesOptions,
-  isMany: boolean,
+  { isMany, readMembers }: Held,
   grid?: KnownGrid,
 ): Promise<FileReading> {
+  if (readMembers) {
+    const { places, notes } = readMembers(await readLayout(file, options, grid));
+    return { byLocation: new Map(places.map((place) => [place.location, place])), notes, described: {} };
+  }
   if (!isMany) {
     const layout = await readLayout(file, options, grid);
     const read = openLayout(layout).read();
@@ -77,12 +83,9 @@ async function readOnGrid(
 }
 
 /** A whole series is read as any file is. A few rows of one say too little of themselves, and are read by the grid. */
-async function readFile(
-  file: DataFile,
-  options: SeriesOptions,
-  { isMany, grid, isWhole }: Held,
-): Promise<FileReading> {
-  const read = (on?: KnownGrid): Promise<FileReading> => readOnGrid(file, options, isMany, on);
+async function readFile(file: DataFile, options: SeriesOptions, held: Held): Promise<FileReading> {
+  const { grid, isWhole } = held;
+  const read = (on?: KnownGrid): Promise<FileReading> => readOnGrid(file, options, held, on);
   const standsAlone = ({ byLocation }: FileReading): boolean => {
     const all = [...byLocation.values()];
     const isFromStart = all.some(({ points }) => points[0]?.date <= (grid?.date ?? ""));

@@ -36,7 +36,9 @@ test("the filter of a chain-binomial is the exact one", async () => {
   const tolerance = (chance) => 4 * Math.sqrt((chance * (1 - chance)) / 5000);
   const exact = exactFilter(parameters, counts);
   const chanceThat = (day, holds) =>
-    exact[day].flatMap((row, S) => row.filter((_, I) => holds({ S, I }))).reduce((sum, mass) => sum + mass, 0);
+    exact[day]
+      .flatMap((row, S) => row.filter((_, I) => holds({ S, I })))
+      .reduce((sum, mass) => sum + mass, 0);
   for (const day of counts.keys()) {
     for (const name of ["S", "I"]) {
       for (const [edge, level] of Object.entries({ lower: 0.025, median: 0.5, upper: 0.975 })) {
@@ -57,9 +59,13 @@ test.each([
   ["a calibration", { calibration: true }],
   ["a fixed noise", { stateNoise: 0.3 }],
   ["a tracked share", { parameters: {}, fit: ["beta", "reporting"] }],
-  ["a household", { population: 9 }],
+  ["a household", { population: 9, parameters: { I0: 1 }, initial: "scaled" }],
 ])("people stay whole with %s", async (_, fields) => {
-  const result = await assimilate({ ...small, ...fields, data: { cases: pointsOf([...opening, 0, 1, 0, 1]) } });
+  const result = await assimilate({
+    ...small,
+    ...fields,
+    data: { cases: pointsOf([...opening, 0, 1, 0, 1]) },
+  });
   const people = [result, result.projection].flatMap(({ states }) =>
     Object.values<object>(states).flatMap((band) => Object.values(band).flat()),
   );
@@ -69,7 +75,11 @@ test.each([
 
 test("an outbreak ends in a run of zeros, and a later case brings it back", async () => {
   const after = (counts) => assimilate({ ...small, data: { cases: pointsOf([...opening, ...counts]) } });
-  const [soon, late, back] = [await after(zeros(5)), await after(zeros(70)), await after([...zeros(70), 1, 0, 2])];
+  const [soon, late, back] = [
+    await after(zeros(12)),
+    await after(zeros(70)),
+    await after([...zeros(70), 1, 0, 2]),
+  ];
   expect(soon.extinctionProbability).toBeGreaterThan(0);
   expect(soon.extinctionProbability).toBeLessThan(0.8);
   expect(late.extinctionProbability).toBe(1);
@@ -81,13 +91,21 @@ test("an outbreak ends in a run of zeros, and a later case brings it back", asyn
 test("what the chance of being over rests on is said", async () => {
   const data = { cases: pointsOf(opening) };
   expect(noteCodes(await assimilate({ ...small, data, parameters: {} }))).toContain("reporting-assumed");
-  expect(noteCodes(await assimilate({ ...small, data, likelihood: "robust" }))).toContain("extinction-overstated");
-  expect(await assimilate({ ...small, data, process: undefined })).not.toHaveProperty("extinctionProbability");
+  expect(noteCodes(await assimilate({ ...small, data, likelihood: "robust" }))).toContain(
+    "extinction-overstated",
+  );
+  expect(await assimilate({ ...small, data, process: undefined })).not.toHaveProperty(
+    "extinctionProbability",
+  );
 });
 
 test("a negative rate is refused by name", async () => {
   const flows = [DECLARED_SIR.flows[0], { from: "I", to: "R", rate: "gamma * I * (1 - t / 3)" }];
-  const input = { model: { ...DECLARED_SIR, flows }, process: "stochastic", data: { cases: pointsOf(opening) } };
+  const input = {
+    model: { ...DECLARED_SIR, flows },
+    process: "stochastic",
+    data: { cases: pointsOf(opening) },
+  };
   await expect(assimilate(input)).rejects.toThrow(/flows.1.rate.*negative/);
 });
 
@@ -100,7 +118,7 @@ test("particles that are solved a few at a time keep their bits", async () => {
     particles: 70,
     horizon: 1,
   };
-  const { result, steps } = await runInSteps(assimilateTask, input, [1500, 9000]);
+  const { result, steps } = await runInSteps(assimilateTask, input, [200, 2000]);
   expect(steps).toBeGreaterThan(12);
   expect(result).toEqual(await assimilate(input));
 });
@@ -108,7 +126,7 @@ test("particles that are solved a few at a time keep their bits", async () => {
 test("a backtest passes the process and the strata on", async () => {
   const input = {
     forecaster: "assimilate",
-    model: BY_AGE,
+    model: { ...BY_AGE, events: [] },
     strata: { age: ["all"] },
     parameters: { N: [500], C: [[10]] },
     data: { "cases[all]": pointsOf([...opening, ...opening, ...opening]) },

@@ -9,7 +9,8 @@ import { byPlace, countsByMember, groupEpidemic, totalCounts } from "../../suppo
 import { agesByDoses, BY_AGE } from "../../support/models.ts";
 import { noteCodes, runInSteps } from "../../support/tasks.ts";
 
-const rising = (first, days = 12) => pointsOf(Array.from({ length: days }, (_, day) => first * (1 + day) + (day % 3)));
+const rising = (first, days = 12) =>
+  pointsOf(Array.from({ length: days }, (_, day) => first * (1 + day) + (day % 3)));
 const byAge = { "cases[child]": rising(7), "cases[adult]": rising(2) };
 const quick = { particles: 64, horizon: 3 };
 
@@ -29,7 +30,10 @@ const everybody = (index) => ["S", "E", "I", "R"].map((state) => state + index).
 describe.each([
   [
     "ages",
-    { model: counting({ ...BY_AGE, events: [{ ...BY_AGE.events[0], at: 5 }] }, "age", everybody("[age]")), data: byAge },
+    {
+      model: counting({ ...BY_AGE, events: [{ ...BY_AGE.events[0], at: 5 }] }, "age", everybody("[age]")),
+      data: byAge,
+    },
     { child: 2e5, adult: 8e5 },
   ],
   [
@@ -84,7 +88,8 @@ test("results add stages up, and a total's band is that of the particles' sums",
   expect(Object.keys(states).slice(3, 6)).toEqual(["E", "E[child]", "E[adult]"]);
   expect(Object.keys(outputs)).toEqual(["cases", "exposed"]);
   for (const edge of ["lower", "median", "upper"])
-    for (const [day, people] of states.E[edge].entries()) expectClose(people, outputs.exposed[edge][day], 2e-5);
+    for (const [day, people] of states.E[edge].entries())
+      expectClose(people, outputs.exposed[edge][day], 2e-5);
 });
 
 describe("roles", () => {
@@ -122,7 +127,10 @@ describe("roles", () => {
       parameters: { ...BY_AGE.parameters, "reported[age]": 0.5 },
       outputs: { "cases[age]": { flow: "reported[age] * infection[age]" } },
     };
-    expect(rolesOf({ model }, Object.keys(byAge))).toMatchObject({ transmission: ["q"], ratios: ["reported[child]"] });
+    expect(rolesOf({ model }, Object.keys(byAge))).toMatchObject({
+      transmission: ["q"],
+      ratios: ["reported[child]"],
+    });
   });
 });
 
@@ -134,7 +142,10 @@ test("a bare name stands for its members, unless they have their own", async () 
     return { states, estimate };
   };
   for (const [bare, spelt] of [
-    [{ observation: { cases: { delay }, "cases[adult]": {} } }, { observation: { "cases[child]": { delay } } }],
+    [
+      { observation: { cases: { delay }, "cases[adult]": {} } },
+      { observation: { "cases[child]": { delay } } },
+    ],
     [
       { parameters: { "size.cases": 5, "size.cases[adult]": 50 } },
       { parameters: { "size.cases[child]": 5, "size.cases[adult]": 50 } },
@@ -151,7 +162,10 @@ test("a place whose outbreak starts a month later is empty until then, and follo
   const sizes = [5e5, 3e5];
   const course = groupEpidemic({
     sizes,
-    seeds: [[0, 20], [30, 20]],
+    seeds: [
+      [0, 20],
+      [30, 20],
+    ],
     days: 60,
     force: (_, group, infectious) => ([0.35, 0.5][group] * infectious[group]) / sizes[group],
   });
@@ -178,7 +192,9 @@ test("notes speak of totals and families", async () => {
   const said = Object.fromEntries(notes.map(({ code, message }) => [code, message]));
   expect(said["susceptible-depleted"]).toContain('"S" is all but');
   expect(said["parameters-held"]).toContain("N (5 values)");
-  expect(noteCodes(await assimilate({ ...input, data: { ...data, ...totalCounts(data) } }))).toContain("counted-twice");
+  expect(noteCodes(await assimilate({ ...input, data: { ...data, ...totalCounts(data) } }))).toContain(
+    "counted-twice",
+  );
 });
 
 describe.each(["deterministic", "stochastic"])("events and tables, %s", (process) => {
@@ -194,16 +210,23 @@ describe.each(["deterministic", "stochastic"])("events and tables, %s", (process
   test("an event happens once, and a table is held beyond its end", async () => {
     const result = await assimilate(input);
     const immune = [...result.states["R[child]"].median, ...result.projection.states["R[child]"].median];
-    expect(immune.map((people) => Math.floor(people / 50_000))).toEqual(immune.map((_, day) => Number(day >= 5)));
+    expect(immune.map((people) => Math.floor(people / 50_000))).toEqual(
+      immune.map((_, day) => Number(day >= 5)),
+    );
     expect(noteCodes(result)).toEqual(expect.arrayContaining(["table-held", "rt-next-generation"]));
   });
 
-  test.each(["adaptive", 0.1])("slices and later data give the same bits, with the noise %s", async (stateNoise) => {
-    const whole = await assimilate({ ...input, stateNoise });
-    const days = (from, to) =>
-      Object.fromEntries(Object.entries(byAge).map(([name, all]) => [name, all.slice(from, to)]));
-    const { checkpoint } = await assimilate({ ...input, stateNoise, data: days(0, 6) });
-    expect(await assimilate({ checkpoint, data: days(6, 12) })).toEqual(whole);
-    expect((await runInSteps(assimilateTask, { ...input, stateNoise }, [90, 700, 3000])).result).toEqual(whole);
-  });
+  test.each(["adaptive", 0.1])(
+    "slices and later data give the same bits, with the noise %s",
+    async (stateNoise) => {
+      const whole = await assimilate({ ...input, stateNoise });
+      const days = (from, to) =>
+        Object.fromEntries(Object.entries(byAge).map(([name, all]) => [name, all.slice(from, to)]));
+      const { checkpoint } = await assimilate({ ...input, stateNoise, data: days(0, 6) });
+      expect(await assimilate({ checkpoint, data: days(6, 12) })).toEqual(whole);
+      expect((await runInSteps(assimilateTask, { ...input, stateNoise }, [90, 700, 3000])).result).toEqual(
+        whole,
+      );
+    },
+  );
 });
