@@ -161,8 +161,7 @@ export function openLayout(layout: Layout, { filtered, dated, inHeadings } = cho
       };
     }
     const [source] = column === undefined ? [] : findNamed(layout.sources, column, ({ name }) => name);
-    if (source && !dated.among)
-      return openLayout(layOut(table, { ...options, column: source.name }, layout.grid)).read();
+    if (source) return openLayout(layOut(table, { ...options, column: source.name }, layout.grid)).read();
     if (isLineList && column === undefined) return extractCases(layout, settle(dated));
     // The place is asked for before the column, unless the rows may be cases, which need none.
     if (column === undefined && !mayListCases(layout.fields, layout.counts, layout.axis)) settle(dated);

@@ -4,6 +4,7 @@ import { parseDateNumber } from "../cells/dates.ts";
 import { type CellKind, kindOf } from "../cells/kinds.ts";
 import { isMissing, wordsOf } from "../cells/text.ts";
 import { MOST_WEEKS, parseWeek } from "../cells/weeks.ts";
+import { namesBand } from "../members/age-bands.ts";
 import type { Column } from "../table/column.ts";
 import type { Table } from "../table/table.ts";
 import { HEADING } from "../vocabulary.ts";
@@ -136,7 +137,8 @@ export function describeFields({ columns, across }: Table): Field[] {
     }),
   );
   const numeric = fields.filter(({ content }) => content === "number");
-  const agesSideBySide = numeric.filter(({ words }) => HEADING.age.test(words)).length >= SET_SIZE;
+  const ofAges = numeric.filter(({ words }) => HEADING.age.test(words));
+  const agesSideBySide = ofAges.length >= SET_SIZE || ofAges.filter(({ name }) => namesBand(name)).length > 1;
   // Among such headings, ID is Idaho and SE is Sweden.
   const abbreviated = new Set(
     numeric.filter(({ name }) => /^[A-Z]{2}($|[_ .-][A-Za-z][a-z])|[a-z][_ .-][A-Z]{2}$/.test(name)),

@@ -41,6 +41,12 @@ export function ageBands(labels: readonly string[]): (AgeBand | undefined)[] {
   });
 }
 
+/** Whether a heading such as `age_0_17` is that of one group's counts, rather than of people's ages. */
+export function namesBand(heading: string): boolean {
+  const band = writtenBand(heading);
+  return band !== undefined && band.from < band.to;
+}
+
 export function liesIn(inner: AgeBand, outer: AgeBand): boolean {
   return inner.from >= outer.from && inner.to <= outer.to;
 }

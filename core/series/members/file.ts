@@ -4,8 +4,9 @@ import { InputError } from "../../base/errors.ts";
 import { listNames, quote } from "../../base/names.ts";
 import { distinctNotes, type Note } from "../../base/notes.ts";
 import { sum } from "../../math/summary.ts";
-import { namesOf } from "../layout/fields.ts";
-import type { Layout } from "../layout/layout.ts";
+import { findNamed } from "../cells/text.ts";
+import { type Field, namesOf } from "../layout/fields.ts";
+import { type Layout, layOut } from "../layout/layout.ts";
 import { chooseRows, openLayout, type Reading, selectRow } from "../open.ts";
 import { notFound } from "../refusals.ts";
 import type { Selection } from "../rows/selection.ts";
@@ -13,6 +14,7 @@ import type { ColumnReading, Point, SeriesFile, SeriesResult } from "../types.ts
 import { findColumn } from "../values/choose-column.ts";
 import { countsAcross, countsOfColumn } from "../values/counts.ts";
 import { readMeasured } from "../values/measured.ts";
+import { namesBand } from "./age-bands.ts";
 import { findMemberHeadings, type MemberHeadings } from "./headings.ts";
 import type { Stratum } from "./labels.ts";
 import { findMemberColumn, type MemberColumn, withLabels } from "./rows.ts";
@@ -62,17 +64,40 @@ export class MemberFile {
   /** The file as a whole, without regard to members. */
   readonly whole: SeriesFile;
   /** How the members were found, for the strata that have been asked for. */
-  readonly notes: Note[] = [];
+  readonly notes: Note[];
+  /** The columns that could be a member's counts. A heading such as `0-4` is not taken for counts otherwise. */
+  readonly headings: string[];
   readonly #layout: Layout;
   readonly #strata: Map<string, Stratum>;
   readonly #chosen: ReturnType<typeof chooseRows>;
   readonly #columns = new Map<string, MemberColumn | undefined>();
 
-  constructor(layout: Layout, strata: readonly Stratum[]) {
+  constructor(layout: Layout, strata: readonly Stratum[], notes: Note[] = []) {
+    this.notes = notes;
+    const isBand = (field: Field): boolean =>
+      field.content === "number" &&
+      !layout.isLineList &&
+      namesBand(field.name) &&
+      !layout.axis.source?.fields.includes(field);
+    this.headings = namesOf([...new Set([...layout.counts, ...layout.fields.filter(isBand)])]);
     this.#layout = layout;
     this.#strata = new Map(strata.map((stratum) => [stratum.name, stratum]));
     this.#chosen = chooseRows(layout);
     this.whole = openLayout(layout, this.#chosen);
+  }
+
+  /** Where `column` names the dates by which a line list is counted, the file as laid out for those. */
+  datedBy(column: string): MemberFile | undefined {
+    const { sources, table, options, grid } = this.#layout;
+    const [source] = findNamed(sources, column, ({ name }) => name);
+    return (
+      source &&
+      new MemberFile(
+        layOut(table, { ...options, column: source.name }, grid),
+        [...this.#strata.values()],
+        this.notes,
+      )
+    );
   }
 
   /** The column that holds a stratum's members, if one does. */
@@ -91,7 +116,7 @@ export class MemberFile {
   /** The headings that name the members of those strata that no column holds. */
   headingsOf(strata: readonly string[], word?: string): MemberHeadings | undefined {
     const across = strata.filter((name) => !this.columnOf(name)).map((name) => this.#stratum(name));
-    return across.length > 0 ? findMemberHeadings(this.whole.columns, across, word) : undefined;
+    return across.length > 0 ? findMemberHeadings(this.headings, across, word) : undefined;
   }
 
   #rowsOf({ strata, members }: Group): Selection {

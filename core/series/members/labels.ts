@@ -3,7 +3,7 @@
 import { InputError } from "../../base/errors.ts";
 import { listNames, quote, suggestOrList } from "../../base/names.ts";
 import { type Note, note, warning } from "../../base/notes.ts";
-import { findNamed, fold, foldLoosely, wordsOf } from "../cells/text.ts";
+import { fold, foldLoosely, wordsOf } from "../cells/text.ts";
 import { HEADING, LABEL } from "../vocabulary.ts";
 import { type AgeBand, ageBands, liesIn, overlaps, tiling } from "./age-bands.ts";
 
@@ -43,9 +43,14 @@ function spelling(label: string): string {
   return /\d\D+\d/.test(label) ? wordsOf(label) : foldLoosely(label.replace(/[–—]/g, "-"));
 }
 
-function spelledAs(wanted: string, labels: readonly string[]): string[] {
-  const exact = labels.filter((label) => fold(label) === fold(wanted));
-  return exact.length > 0 ? exact : labels.filter((label) => spelling(label) === spelling(wanted));
+/** Finds the labels that are spelled as a text is: in all but case if any are, and otherwise loosely. */
+function spellingIndex(labels: readonly string[]): (wanted: string) => string[] {
+  const [exact, loose] = [fold, spelling].map((simplify) => {
+    const index = new Map<string, string[]>();
+    for (const label of labels) index.set(simplify(label), [...(index.get(simplify(label)) ?? []), label]);
+    return index;
+  });
+  return (wanted) => exact.get(fold(wanted)) ?? loose.get(spelling(wanted)) ?? [];
 }
 
 function labelError(message: string): InputError {
@@ -58,27 +63,25 @@ export function mappingExample({ name }: Stratum): string {
 
 /** What the caller has mapped. */
 function assignGiven(stratum: Stratum, labels: readonly string[], found: Assignment): void {
+  const spelledAs = spellingIndex(labels);
+  const [taken, absent] = [new Set<string>(), [] as string[]];
   for (const [member, wanted] of Object.entries(stratum.labels ?? {})) {
     const at = stratum.members.indexOf(member);
     if (at < 0)
       throw labelError(
         `strataLabels: ${quote(member)} is not a member of ${quote(stratum.name)}. ${suggestOrList(member, stratum.members)}`,
       );
-    for (const text of wanted) {
-      const named = findNamed(labels, text, String);
-      const own = (named.length === 1 ? named : spelledAs(text, labels)).filter(
-        (label) => !found.labels[at].includes(label),
-      );
-      const taken = own.find((label) => found.labels.flat().includes(label));
-      if (taken !== undefined)
-        found.fault ??= labelError(`strataLabels gives ${quote(taken)} to two members. Give it to one.`);
-      if (named.length + own.length === 0) {
-        const message = `strataLabels names ${quote(text)}, which the file does not have, so it adds nothing to ${quote(member)}. ${suggestOrList(text, labels.slice(0, HIGHEST_AGE))}`;
-        found.notes.push(warning("label-absent", message));
-      }
-      found.labels[at].push(...own);
+    absent.push(...wanted.filter((text) => spelledAs(text).length === 0));
+    found.labels[at] = [...new Set(wanted.flatMap(spelledAs))];
+    for (const label of found.labels[at]) {
+      if (taken.has(label))
+        found.fault ??= labelError(`strataLabels gives ${quote(label)} to two members. Give it to one.`);
+      taken.add(label);
     }
   }
+  if (absent.length === 0) return;
+  const message = `strataLabels names ${listNames(absent)}, which the file does not have. It has ${listNames(labels)}.`;
+  found.notes.push(warning("label-absent", message));
 }
 
 /** Gives the members that are age bands the labels that nest in them. Returns the labels that repeat those people. */
@@ -132,10 +135,15 @@ export function assignLabels(
   };
   assignGiven(stratum, labels, found);
   const parts = unassigned().filter((label) => !isTotalLabel(label));
-  const repeated = mayBeAges && isAgeStratum(stratum) ? assignAges(stratum, parts, found, listsCases) : [];
+  const repeated = new Set(
+    mayBeAges && isAgeStratum(stratum) ? assignAges(stratum, parts, found, listsCases) : [],
+  );
+  const open = new Set(unassigned());
+  const spelledAs = spellingIndex([...open]);
   for (const [at, member] of stratum.members.entries())
-    if (found.labels[at].length === 0) found.labels[at] = spelledAs(member, unassigned());
-  const isSpare = (label: string): boolean => isTotalLabel(label) || repeated.includes(label);
+    if (found.labels[at].length === 0)
+      found.labels[at] = spelledAs(member).filter((label) => open.delete(label));
+  const isSpare = (label: string): boolean => isTotalLabel(label) || repeated.has(label);
   found.unmatched = unassigned().filter((label) => !isSpare(label));
   const spare = unassigned().filter(isSpare);
   if (spare.length > 0)
@@ -148,6 +156,28 @@ export function assignLabels(
   if (added.length > 0)
     found.notes.push(note("labels-added", `Labels of the file were taken together: ${added.join("; ")}.`));
   return found;
+}
+
+/** Refuses to add up two age groups that share years, where they are both in use at once. */
+export function refuseOverlaps(
+  stratum: Stratum,
+  { labels }: Assignment,
+  areAtOnce: (first: string, second: string) => boolean,
+): void {
+  if (!isAgeStratum(stratum)) return;
+  for (const [at, own] of labels.entries()) {
+    const bands = ageBands(own)
+      .flatMap((band, index) => (band ? [{ ...band, label: own[index] }] : []))
+      .sort((a, b) => a.from - b.from);
+    for (const [index, band] of bands.entries()) {
+      const other = bands
+        .slice(index + 1, index + 1 + HIGHEST_AGE)
+        .find((later) => overlaps(band, later) && areAtOnce(band.label, later.label));
+      if (!other) continue;
+      const cause = `${quote(band.label)} and ${quote(other.label)} share years, so adding both to ${quote(stratum.members[at])} would count people twice.`;
+      throw labelError(`${cause} List the labels to add in strataLabels, as in ${mappingExample(stratum)}.`);
+    }
+  }
 }
 
 export function matchedMembers({ labels }: Assignment): number {

@@ -8,9 +8,11 @@ import { type Field, namesOf, withRole } from "../layout/fields.ts";
 import type { Layout } from "../layout/layout.ts";
 import { choose, notFound, plural } from "../refusals.ts";
 import { EVERY_VALUE, parseFilters } from "../rows/filters.ts";
+import { groupByLabel } from "../rows/grouping.ts";
 import { labelFields } from "../rows/places.ts";
 import type { Selection } from "../rows/selection.ts";
 import { HEADING } from "../vocabulary.ts";
+import { ageBands, liesIn, namesBand } from "./age-bands.ts";
 import {
   type Assignment,
   assignLabels,
@@ -18,6 +20,7 @@ import {
   isTotalLabel,
   mappingExample,
   matchedMembers,
+  refuseOverlaps,
   type Stratum,
 } from "./labels.ts";
 
@@ -68,7 +71,9 @@ function evidentColumn(
     .flatMap(({ column }) => findNamed(layout.fields, column, ({ name }) => name));
   const isCandidate = (field: Field): boolean =>
     field.content === "number" && field.role !== "place"
-      ? isHeadedAs(field, stratum) && (field.role !== "count" || field.words === wordsOf(stratum.name))
+      ? isHeadedAs(field, stratum) &&
+        !namesBand(field.name) &&
+        (field.role !== "count" || field.words === wordsOf(stratum.name))
       : field.role !== "count";
   const tried = withRole(layout.fields, "place", "stratum", "metric", "label", "identifier", "count")
     .filter((field) => isCandidate(field) && !taken.includes(field) && !summed.includes(field))
@@ -112,6 +117,33 @@ function columnNotes({ field, unmatched }: MemberColumn, stratum: Stratum, rows:
   return [read, warning("labels-left-out", message)];
 }
 
+/** Publishers change their age groups. Those that overlap must not share a date, and none may be lost without a word. */
+function checkDates({ axis, table }: Layout, rows: number[], found: MemberColumn, stratum: Stratum): Note[] {
+  if (!isAgeStratum(stratum)) return [];
+  const daysByLabel = new Map(
+    groupByLabel(found.field, rows).map((own) => [
+      found.field.column.labelAt(own[0]),
+      new Set(own.map((row) => (table.across ? 0 : axis.days[row]))),
+    ]),
+  );
+  const daysOf = (label: string): Set<number> => daysByLabel.get(label) as Set<number>;
+  refuseOverlaps(stratum, found, (first, second) =>
+    [...daysOf(first)].some((day) => daysOf(second).has(day)),
+  );
+  const known = new Set([...found.labels.flat(), ...found.unmatched]);
+  const spare = [...daysByLabel.keys()].filter((label) => !known.has(label) && !isTotalLabel(label));
+  const bands = ageBands(spare);
+  return ageBands(stratum.members).flatMap((whole, at) => {
+    const covered = new Set(found.labels[at].flatMap((label) => [...daysOf(label)]));
+    const lost = spare.filter((label, index) => {
+      const band = bands[index];
+      return whole && band && liesIn(band, whole) && [...daysOf(label)].some((day) => !covered.has(day));
+    });
+    const message = `Left out: the rows of ${listNames(lost)}, though they have dates on which ${listNames(found.labels[at])} has none. If the file changes its age groups, list both kinds for ${quote(stratum.members[at])} in strataLabels, and set blanks to zero.`;
+    return lost.length > 0 ? [warning("labels-left-out", message)] : [];
+  });
+}
+
 /** Undefined if no column holds the members. `taken` are the columns of other strata. */
 export function findMemberColumn(
   layout: Layout,
@@ -124,7 +156,9 @@ export function findMemberColumn(
       ? evidentColumn(layout, rows, stratum, taken)
       : namedColumn(layout, rows, stratum, stratum.column);
   if (found?.fault) throw found.fault;
-  return found && { ...found, notes: [...columnNotes(found, stratum, rows), ...found.notes] };
+  if (!found) return undefined;
+  const ofDates = layout.isLineList ? [] : checkDates(layout, rows, found, stratum);
+  return { ...found, notes: [...columnNotes(found, stratum, rows), ...found.notes, ...ofDates] };
 }
 
 /** The part of a selection that has one of the labels, as if a filter had chosen it. */

@@ -8,7 +8,8 @@ import { findOutput, isTotalled, type OutputKind, outputKinds } from "../../cali
 import type { Model } from "../../models/types.ts";
 import { type Layout, readLayout } from "../../series/layout/layout.ts";
 import type { MemberFile } from "../../series/members/file.ts";
-import type { MemberHeadings } from "../../series/members/headings.ts";
+import { type MemberHeadings, sharedCountWords } from "../../series/members/headings.ts";
+import { choose } from "../../series/refusals.ts";
 import type { ColumnReading, DataFile, SeriesOptions, SeriesResult } from "../../series/types.ts";
 import type { Fields, FileContribution } from "../engine/contract.ts";
 import { validate } from "../engine/validate.ts";
@@ -97,6 +98,16 @@ function matchByName(file: MemberFile, column: string | undefined, outputs: Outp
     return headings ? [{ output, headings }] : heading === undefined ? [] : [{ output, column: heading }];
   });
   if (matches.length > 0) return matches;
+  const words = sharedCountWords(file.headings).filter((word) => sideBySide(word));
+  const worded = words.flatMap((word) => sideBySide(word) ?? []);
+  if (new Set(worded.map(({ output }) => output)).size < worded.length)
+    throw choose(
+      "ambiguous-column",
+      "Each member has several columns that could be its counts.",
+      "column",
+      words,
+    );
+  if (worded.length > 0) return worded;
   return sideBySide() ?? [outputFor(undefined, loneColumn(file, outputs) ?? "", outputs)];
 }
 
@@ -145,6 +156,8 @@ function readTotal(file: MemberFile, { output, column }: Match, reading: ColumnR
 function readMatch(file: MemberFile, match: Match, reading: ColumnReading): Read[] {
   const { output, column, headings } = match;
   const { groups } = output;
+  const dated = groups.length > 0 && column !== undefined && file.datedBy(column);
+  if (dated) return readMatch(dated, { ...match, column: undefined }, reading);
   const isTold = headings !== undefined || groups[0]?.strata.every((stratum) => file.columnOf(stratum));
   if (!isTold) return [readTotal(file, match, reading)];
   const sources = file.locate(groups, column, headings);

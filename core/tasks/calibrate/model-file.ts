@@ -2,6 +2,7 @@
 
 import * as z from "zod";
 import { InputError } from "../../base/errors.ts";
+import { LIMITS } from "../../base/limits.ts";
 import { listNames, quote } from "../../base/names.ts";
 import type { Note } from "../../base/notes.ts";
 import { resolveModel } from "../../models/index.ts";
@@ -19,7 +20,7 @@ export const memberFields = {
     .optional()
     .describe("The file's column for a stratum, as stratum=column. Default: the one that holds its members."),
   strataLabels: z
-    .record(z.string(), z.record(z.string(), z.union([label, z.array(label)])))
+    .record(z.string(), z.record(z.string(), z.union([label, z.array(label).max(LIMITS.stratumMembers)])))
     .optional()
     .describe('The labels of the file that a member adds up, such as {"age":{"child":["0-4","5-14"]}}.'),
 };

@@ -99,9 +99,27 @@ describe("a column of members", () => {
   test.each([
     [{ "0-19": 1, "20-79": 1, "80+": 1 }, /"0-19" lies only partly in "0-14"/],
     [{ "5-14": 1, "15-79": 1, "80+": 1 }, /cover the years of "0-14" in part/],
+    [{ "0-14": 1, "00-14": 1, "15-79": 1 }, /would count people twice/],
     [{ young: 1, old: 1 }, /"young", "old".*strataLabels.*age_group=\*/],
   ])("refuses labels that would miscount a member: %j", async (factors, message) => {
     await expect(read(AGES, long(factors))).rejects.toThrow(message);
+  });
+
+  test("says so when a file changes its age groups, and the cure reads them all", async () => {
+    const rows = DAYS.flatMap((day) =>
+      (day < 3 ? ["0-14"] : ["0-4", "5-14"]).map((label) => [dateOf(day), label, WAVE[day]]),
+    );
+    const file = ["date,age,cases", ...rows].join("\n");
+    const strata = { age: ["0-14"] };
+    expect((await read(strata, file, { cumulative: false })).codes).toContain("labels-left-out");
+    const cure = { strataLabels: { age: { "0-14": ["0-14", "0-4", "5-14"] } }, blanks: "zero" };
+    expect((await read(strata, file, cure)).data).toEqual({ "cases[0-14]": [3, 7, 4, 18, 4, 12] });
+  });
+
+  test("a line list counts each output by its own date", async () => {
+    const file = `case_id,onset,died,age\na,${dateOf(0)},${dateOf(2)},80\nb,${dateOf(1)},,3\nc,${dateOf(1)},${dateOf(3)},90`;
+    const { data } = await read(AGES, file, { column: "onset", columns: "cases=onset,deaths=died" });
+    expect(data).toMatchObject({ "cases[0-14]": [0, 1], "deaths[0-14]": [0, 0], "deaths[80+]": [1, 1] });
   });
 
   test("takes the caller's column and labels", async () => {
@@ -181,6 +199,7 @@ describe("a column for each member", () => {
     [{ child: 1, adult: 2, total: 3 }, {}],
     [{ cases_child: 1, cases_adult: 2, cases: 3 }, {}],
     [{ "cases[child]": 1, "cases[adult]": 2 }, {}],
+    [{ new_cases_child: 1, new_cases_adult: 2 }, {}],
     [{ "Child cases": 1, "Adult cases": 2 }, {}],
     [{ ill_child: 1, ill_adult: 2, other: 9 }, { column: "ill" }],
     [{ ill_child: 1, ill_adult: 2 }, { columns: "cases=ill" }],
@@ -190,6 +209,27 @@ describe("a column for each member", () => {
       "cases[child]": times(1),
       "cases[adult]": times(2),
     });
+  });
+
+  test("is told from columns of ages, of rates and of other numbers", async () => {
+    const two = { age: ["0-14", "15+"] };
+    for (const factors of [
+      { "0-14": 1, "15+": 2, total: 3 },
+      { age_0_14: 1, age_15_plus: 2 },
+      { cases_0_14: 1, "cases_15+": 2, cases_per_100k: 5 },
+    ])
+      expect((await read(two, wide(factors))).data).toEqual({
+        "cases[0-14]": times(1),
+        "cases[15+]": times(2),
+      });
+    expect((await read(two, wide({ deaths: 2, deaths_28: 1 }))).data).toEqual({ deaths: times(2) });
+    const both = wide({
+      "new cases 0-14": 1,
+      "new cases 15+": 1,
+      "total cases 0-14": 2,
+      "total cases 15+": 2,
+    });
+    await expect(read(two, both)).rejects.toThrow(/one of "new cases", "total cases"/);
   });
 
   test("of finer bands, and of two strata", async () => {
