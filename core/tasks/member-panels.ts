@@ -40,7 +40,7 @@ function bare({ layers, x, y, markers, references }: LineSpec): Plot {
   });
 }
 
-/** Each member keeps its observations and its first line, in the colour of its last stratum. */
+/** Each member keeps its observations and the first of its lines to begin, in the colour of its last stratum. */
 function overlaid(members: NamedPlot[]): (Pick<Panel, "title"> & { spec: LineSpec })[] | undefined {
   const lastOf = (name: string): string => splitName(name).indices.at(-1) as string;
   const lasts = [...new Set(members.map(({ name }) => lastOf(name)))];
@@ -51,7 +51,8 @@ function overlaid(members: NamedPlot[]): (Pick<Panel, "title"> & { spec: LineSpe
     if (!("spec" in member)) return undefined;
     const { name, spec } = member;
     const colour = SERIES_COLOURS[lasts.indexOf(lastOf(name))];
-    const line = spec.layers.find((layer) => layer.kind === "line" && !layer.faint && !layer.dashed);
+    const lines = spec.layers.filter((layer) => layer.kind === "line" && !layer.faint && !layer.dashed);
+    const line = lines.find(({ x }) => lines.every((other) => !(other.x[0] < x[0])));
     const own = spec.layers
       .filter((layer) => layer === line || layer.kind === "points")
       .map((layer): Layer => ({ ...layer, colour, label: layer === line ? lastOf(name) : undefined }));
@@ -85,7 +86,7 @@ export function memberPanels(
     room -= shown.length;
     if (shown.length < panels.length) cut.push(`${panels.length - shown.length} of ${family}`);
     if (shown.length === 0) continue;
-    if (joined) remarks.add("Where groups share a panel, their bands and scenarios are left out.");
+    if (joined) remarks.add("Where groups share a panel, each has one line, without bands or scenarios.");
     const grid = shown.map((each) => ({
       title: each.title,
       plot: "spec" in each ? bare(each.spec) : each.plot,

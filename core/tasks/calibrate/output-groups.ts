@@ -1,6 +1,7 @@
 /** A model's outputs by family: `cases`, with the members `cases[child]` and `cases[adult]`. */
 
 import { type OutputKind, outputKinds } from "../../calibration/observations.ts";
+import { membersOf } from "../../models/members.ts";
 import { splitName } from "../../models/strata.ts";
 import type { Model } from "../../models/types.ts";
 import type { Group } from "../../series/members/file.ts";
@@ -12,25 +13,13 @@ export interface OutputFamily extends OutputKind {
   groups: Group[];
 }
 
-/** The stratum of each index: as the declaration writes it, or else the one that has the members. */
-function strataOf({ strata, declaration }: Model, family: string, members: string[][]): string[] {
-  const written = Object.keys(declaration.outputs ?? declaration.states)
-    .map(splitName)
-    .filter((name) => name.family === family);
-  return members[0].map((_, at) => {
-    const [named] = written.flatMap(({ indices }) => strata.indexOf(indices[at] ?? "")?.stratum ?? []);
-    const holding = [...strata.members].find(([, own]) => members.every((each) => own.includes(each[at])));
-    return named ?? holding?.[0] ?? "";
-  });
-}
-
 export function outputFamilies(model: Model): OutputFamily[] {
   const outputs = outputKinds(model).map((output) => ({ ...output, ...splitName(output.name) }));
   return [...new Set(outputs.map(({ family }) => family))].flatMap((family): OutputFamily[] => {
     const all = outputs.filter((each) => each.family === family);
     const parts = all.filter(({ indices }) => indices.length > 0);
     const members = parts.map(({ indices }) => indices);
-    const strata = parts.length > 0 ? strataOf(model, family, members) : [];
+    const strata = parts.length > 0 ? [...membersOf(model, parts[0].name).keys()] : [];
     const isStratified =
       strata.every((name) => name !== "") && members.every(({ length }) => length === strata.length);
     if (!isStratified) return all.map(({ name, isFlow }) => ({ name, isFlow, hasTotal: true, groups: [] }));

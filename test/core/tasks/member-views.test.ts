@@ -1,6 +1,8 @@
 import { expect, test } from "vitest";
+import { toSvg } from "../../../core/charts/index.ts";
 import { assimilateTask } from "../../../core/tasks/assimilate/task.ts";
 import { calibrateTask } from "../../../core/tasks/calibrate/task.ts";
+import { memberPanels } from "../../../core/tasks/member-panels.ts";
 import { simulateTask } from "../../../core/tasks/simulate/task.ts";
 import { agesByDoses } from "../../support/models.ts";
 import { noteCodes, runTask } from "../../support/tasks.ts";
@@ -24,6 +26,15 @@ test("16 ages by 3 doses are totals and a panel for each age, narrow as text and
   expect(widest(text(result))).toBeLessThan(100);
   expect(text(result)).toContain("The members of S, E, I, R, cases are in the CSV");
   expect(csv(result).split("\n")[0].split(",")).toHaveLength(1 + 4 * 49 + 17 + 1);
+});
+
+test("groups that share a panel keep their fitted line, rather than their projection's", () => {
+  const names = agesByDoses().strata.age.flatMap((age) => ["a", "b"].map((dose) => `cases[${age}][${dose}]`));
+  const fitted = { kind: "line", x: [0, 1, 2], y: [1, 3, 2] };
+  const projected = { kind: "line", x: [3, 4, 5, 6], y: [2, 1, 1, 1] };
+  const draw = (layers) =>
+    toSvg(memberPanels(names.map((name) => ({ name, spec: { layers } }))).plot, { title: "" });
+  expect(draw([projected, fitted])).toBe(draw([fitted]));
 });
 
 test("a chart says which panels it has no room for", async () => {
