@@ -309,7 +309,12 @@ function findStateRoles(model: Model, observed: Observed): StateRoles {
   const allSusceptible = [...new Set([susceptible, ...atRisk])].filter((state) => state >= 0);
   const family = susceptible >= 0 && familyOf(model.states[susceptible]);
 
+  const sources = findSources(model, infected, allSusceptible);
+
   const growing = [...start];
+  // Apart from the trace, each group then has all its people.
+  for (const [at, state] of infected.entries())
+    if (isStratified(model) && sources[at].length > 0) growing[sources[at][0]] += start[state];
   for (const state of infected) growing[state] = TRACE * size;
   for (let round = 0; round < SETTLING_ROUNDS; round++) {
     const later = run(model.values, origin, growing, PROBE_DAYS).values;
@@ -324,7 +329,7 @@ function findStateRoles(model: Model, observed: Observed): StateRoles {
     susceptible: susceptible >= 0 ? susceptible : undefined,
     susceptibleStates: [...model.states.keys()].filter((state) => familyOf(model.states[state]) === family),
     infected,
-    sources: findSources(model, infected, allSusceptible),
+    sources,
     person: susceptible >= 0 && size < LARGEST_SHARE ? size / ASSUMED_POPULATION : 1,
     growing,
     yields: stepsOf.map((days, at) => (afterSteps.get(days) as Float64Array)[stateCount + at]),

@@ -3,12 +3,14 @@
 import type { PlaceSeries } from "../../client/types.ts";
 import { InputError } from "../../core/base/errors.ts";
 import { listNames, quote } from "../../core/base/names.ts";
+import { membersOf } from "../../core/models/members.ts";
 import { splitName } from "../../core/models/strata.ts";
 import type { Model } from "../../core/models/types.ts";
 import type { Layout } from "../../core/series/layout/layout.ts";
 import { outputsIn } from "../../core/tasks/calibrate/file.ts";
+import { openForModel } from "../../core/tasks/calibrate/model-file.ts";
 import type { Fields } from "../../core/tasks/engine/contract.ts";
-import type { Held } from "../../core/tasks/forecast/deliveries.ts";
+import { type Held, ONLY_PLACE } from "../../core/tasks/forecast/deliveries.ts";
 
 export interface Member {
   /** Such as `child`, or `child, north`. */
@@ -38,6 +40,17 @@ export function memberReader(fields: Fields, members: Member[]): NonNullable<Hel
     if (places.length > 0) return { places, notes: [] };
     const message = `The file has no series for the members of ${quote(family)}. Name the column that holds them in strataColumns, and that of the counts in column.`;
     throw new InputError("unmatched-labels", message, { field: "strataColumns" });
+  };
+}
+
+/** For a tracker of one member: its own rows of a file that tells the members apart, which would else be added up. */
+export function oneMemberReader(fields: Fields, model: Model, output: string): Held["readMembers"] {
+  const strata = [...membersOf(model, output).keys()];
+  if (strata.length === 0) return undefined;
+  const read = memberReader(fields, [{ location: ONLY_PLACE, output }]);
+  return (layout) => {
+    const file = openForModel(layout, model, fields);
+    return strata.some((stratum) => file.columnOf(stratum)) ? read(layout) : undefined;
   };
 }
 

@@ -17,9 +17,9 @@ import {
   type PlaceName,
 } from "../../core/tasks/forecast/deliveries.ts";
 import type { Entries } from "../storage/store.ts";
-import { memberReader, refuseStrangers } from "./members.ts";
+import { refuseStrangers } from "./members.ts";
 import { type Change, folderOf, Place } from "./place.ts";
-import { membersOf, type Settings } from "./settings.ts";
+import { memberReaderOf, membersOf, type Settings } from "./settings.ts";
 
 export interface PlaceListing extends PlaceStatus {
   /** Steps from its first date to its last. */
@@ -119,9 +119,9 @@ export class Places {
   }
 
   held(): Held {
-    const [resolve, members] = [this.#resolver(), membersOf(this.#settings)];
+    const resolve = this.#resolver();
     return {
-      readMembers: members && memberReader(this.#settings, members),
+      readMembers: memberReaderOf(this.#settings),
       isMany: this.isMany,
       grid: this.grid,
       totalsOf: (place) => this.open(resolve(place)).counts.totals ?? [],

@@ -14,12 +14,12 @@ import type { Fields, Task } from "../../core/tasks/engine/contract.ts";
 import { Execution } from "../../core/tasks/engine/execution.ts";
 import { isFields } from "../../core/tasks/engine/open.ts";
 import { validate } from "../../core/tasks/engine/validate.ts";
-import { ONLY_PLACE } from "../../core/tasks/forecast/deliveries.ts";
+import { type Held, ONLY_PLACE } from "../../core/tasks/forecast/deliveries.ts";
 import { forecastInputSchema } from "../../core/tasks/forecast/schemas.ts";
 import { findTask } from "../../core/tasks/registry.ts";
 import { pointSchema, seriesOptionsSchema } from "../../core/tasks/schemas.ts";
 import type { Env } from "../environment.ts";
-import { type Member, membersOfOutput, refuseStrangers } from "./members.ts";
+import { type Member, memberReader, membersOfOutput, oneMemberReader, refuseStrangers } from "./members.ts";
 import { checkOutbound, listenersSchema, sourceSchema } from "./outbound-settings.ts";
 
 export interface Settings extends SeriesOptions, Fields {
@@ -107,7 +107,7 @@ function modelOf(settings: Settings): Model {
 }
 
 /** With `allLocations`, the name of its family. */
-export function outputOf(settings: Settings): string {
+function outputOf(settings: Settings): string {
   if (settings.output !== undefined) return settings.output;
   const values = [...new Set(modelOf(settings).outputs.map(({ name }) => familyOf(name)))];
   // A column named like none of them may still be deaths, and must not pass for cases.
@@ -127,6 +127,16 @@ export function membersOf(settings: Settings): Member[] | undefined {
     "model",
     `With a model, the places are the members of a stratified output, and ${quote(output)} has none. Give the model strata, or leave out allLocations and locations.`,
   );
+}
+
+/** How files are read where the counts are of a model's groups. */
+export function memberReaderOf(settings: Settings): Held["readMembers"] {
+  if (settings.model === undefined) return undefined;
+  const members = membersOf(settings);
+  if (members) return memberReader(settings, members);
+  // A filter has picked the rows already.
+  if (!settings.output?.includes("[") || settings.filter !== undefined) return undefined;
+  return oneMemberReader(settings, modelOf(settings), settings.output);
 }
 
 /** A point of the only series, or of one member's. */

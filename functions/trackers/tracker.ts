@@ -23,7 +23,7 @@ import { type Freshness, STALE_AFTER_DAYS, staleNotes } from "./freshness.ts";
 import { Journal, leftOut } from "./journal.ts";
 import { Outbox } from "./outbox.ts";
 import { Places } from "./places.ts";
-import { membersOf, readingOf, type Settings, type TrackerRequest } from "./settings.ts";
+import { memberReaderOf, readingOf, type Settings, type TrackerRequest } from "./settings.ts";
 import {
   FAILURES_TO_TELL,
   failingSince,
@@ -64,16 +64,11 @@ export interface Header {
 const STARTING: Progress = { fraction: 0, stage: "starting" };
 
 /** The settings on which it depends what a fetched file says. */
-const fetchingOf = (settings: Settings): string =>
-  JSON.stringify([
-    settings.source?.url,
-    settings.step,
-    settings.allLocations,
-    readingOf(settings),
-    ...(membersOf(settings)
-      ? [membersOf(settings), settings.columns, settings.strataColumns, settings.strataLabels]
-      : []),
-  ]);
+function fetchingOf(settings: Settings): string {
+  const { source, step, allLocations, output, columns, strata, strataColumns, strataLabels } = settings;
+  const ofMembers = memberReaderOf(settings) && [output, columns, strata, strataColumns, strataLabels];
+  return JSON.stringify([source?.url, step, allLocations, readingOf(settings), ofMembers]);
+}
 
 export class Tracker {
   header: Header;

@@ -3,7 +3,9 @@ import { describe, expect, test } from "vitest";
 import { run } from "../../core/index.ts";
 import { dateAfter, pointsOf } from "../support/calibration.ts";
 import { cli, useScratch } from "../support/cli.ts";
+import { totalCounts } from "../support/groups.ts";
 import { BY_AGE } from "../support/models.ts";
+import { toCsv } from "../support/outbreak.ts";
 import { bearer, KEY, useProbedWorker } from "../support/worker.ts";
 
 const worker = useProbedWorker();
@@ -69,10 +71,16 @@ describe("a tracker of a stratified model", () => {
       ),
     ].join("\n");
 
-  test.each(["cases", "cases[old]"])("follows %s alone", async (output) => {
-    const series = data["cases[old]"];
-    await worker.client.trackers.put("one", { ...settings, ...(output !== "cases" && { output }), series });
-    expect(numbersOf(await worker.client.trackers.forecast("one"))).toEqual(
+  test.each([
+    ["cases", totalCounts(data).cases],
+    ["cases[old]", data["cases[old]"]],
+  ])("follows %s alone, from a file of all members or of its own", async (output, series) => {
+    const { trackers } = worker.client;
+    const id = output === "cases" ? "total" : "member";
+    const { secret } = await trackers.put(id, { ...settings, ...(output !== "cases" && { output }) });
+    await trackers.deliver(id, secret, rows(0, 19));
+    await trackers.deliver(id, secret, toCsv(series.slice(-1)));
+    expect(numbersOf(await trackers.forecast(id))).toEqual(
       numbersOf(await run("assimilate", { ...settings, data: { [output]: series } })),
     );
   });

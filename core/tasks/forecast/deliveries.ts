@@ -37,8 +37,8 @@ export interface Held {
   /** The file is a publisher's whole series, even if that does not reach back to the grid's first date. */
   isWhole?: boolean;
   totalsOf(place: PlaceName): readonly Point[];
-  /** Where the places are a model's groups: the series that a file has for them. */
-  readMembers?(layout: Layout): { places: (SeriesResult & PlaceName)[]; notes: Note[] };
+  /** Where the places are a model's groups: the series that a file has for them. Undefined to read it as any other. */
+  readMembers?(layout: Layout): { places: (SeriesResult & PlaceName)[]; notes: Note[] } | undefined;
 }
 
 interface FileReading {
@@ -59,8 +59,9 @@ async function readOnGrid(
   { isMany, readMembers }: Held,
   grid?: KnownGrid,
 ): Promise<FileReading> {
-  if (readMembers) {
-    const { places, notes } = readMembers(await readLayout(file, options, grid));
+  const members = readMembers?.(await readLayout(file, options, grid));
+  if (members) {
+    const { places, notes } = members;
     return { byLocation: new Map(places.map((place) => [place.location, place])), notes, described: {} };
   }
   if (!isMany) {

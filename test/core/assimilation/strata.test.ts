@@ -69,6 +69,24 @@ describe.each([
   });
 });
 
+test("nor as the share reported is learnt", async () => {
+  const model = {
+    ...BY_AGE,
+    events: [],
+    parameters: { ...BY_AGE.parameters, reporting: 0.5 },
+    states: { ...BY_AGE.states, "S[age]": "N[age] - 500", "I[age]": 500 },
+    outputs: { "cases[age]": { flow: "reporting * infection[age]" } },
+    fit: ["q", "reporting"],
+  };
+  const result = await assimilate({
+    ...quick,
+    model: counting(model, "age", everybody("[age]")),
+    data: byAge,
+  });
+  expect(noteCodes(result)).toContain("reporting-estimated");
+  for (const people of lastOf(result.outputs["people[child]"])) expectClose(people, 2e5, 2e-6);
+});
+
 test("nor does the noise change anybody's doses", async () => {
   const model = counting(AGES_BY_DOSES.model, "dose", `sum(j, age, ${everybody("[j][dose]")})`);
   const { outputs } = await assimilate({
