@@ -22,7 +22,7 @@ export interface FilterState {
   cycles: Float64Array[];
   /** Within a step that has an observation. */
   kernel?: LiuWestKernel;
-  /** The power to which this step's likelihood is raised: 1, unless the robust likelihood had to be tempered. */
+  /** The power to which this step's likelihood is raised: 1, unless it had to be tempered. */
   power: number;
   /** How many steps were tempered. */
   tempered: number;

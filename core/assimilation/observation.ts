@@ -25,6 +25,9 @@ export interface ObservationDensity {
   work: number;
 }
 
+/** The log density of a count from a particle in which nobody moved: so low that no tempering lifts it. */
+const IMPOSSIBLE = -1000;
+
 /** How one series is observed at one step. */
 interface Law {
   family: Family;
@@ -94,12 +97,14 @@ export function densitiesAt(
     const { family, unit, weekday, dispersionAt } = lawOf(setup, cycles[at], at, step);
     if (observed === 0 && weekday < SILENT_WEEKDAY) return undefined;
     const [count, scale] = [observed / unit, weekday / unit];
+    const needsPeople = setup.isStochastic && setup.input.likelihood === undefined && count > 0;
     const { column, held } = setup.observed[at];
     if (column === undefined) {
       const dispersion = dispersionAt(held, observed);
       return {
         residual: (value) => family.residual(count, value * scale, dispersion),
-        logDensity: (value) => -family.halfDeviance(count, value * scale, dispersion),
+        logDensity: (value) =>
+          needsPeople && value === 0 ? IMPOSSIBLE : -family.halfDeviance(count, value * scale, dispersion),
         work: family.work,
       };
     }
@@ -107,6 +112,7 @@ export function densitiesAt(
     return {
       residual: (value, own) => family.residual(count, value * scale, dispersionAt(own, observed)),
       logDensity(value, particle) {
+        if (needsPeople && value === 0) return IMPOSSIBLE;
         const dispersion = dispersionAt(dispersionOf(particle), observed);
         // A zero from a mean of zero is certain, so a run of them must say nothing of the size.
         const saturated = family.isCount && count === 0 ? 0 : family.saturated(count, dispersion);

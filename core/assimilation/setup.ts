@@ -68,6 +68,8 @@ export interface FilterSetup {
   pastCount: number;
   derived: Derived;
   likelihood: LikelihoodSettings;
+  /** Whether it is tempered to prevent a collapse: the robust one is, and either default. */
+  mayTemper: boolean;
   /** The outputs without data, except those that only read a state. */
   hidden: Output[];
   columns: Columns;
@@ -221,6 +223,7 @@ export function resolveFilter(
     pastCount,
     derived,
     likelihood: likelihoodSettings(input),
+    mayTemper: input.likelihood === undefined || likelihoodSettings(input).name === "robust",
     hidden,
     columns: {
       values,

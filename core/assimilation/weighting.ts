@@ -22,7 +22,7 @@ import { dateOfStep } from "./timeline.ts";
 const WEIGHING_WORK = 0.02;
 const COPYING_WORK = 0.003;
 
-/** The robust likelihood is raised to this power, again and again, until this share of the particles is effective. */
+/** A likelihood that may be tempered is raised to this power, again and again, until this share of the particles is effective. */
 const TEMPERING = 0.7;
 const LEAST_EFFECTIVE_SHARE = 0.05;
 const MOST_TEMPERINGS = 8;
@@ -48,7 +48,7 @@ function normaliseTempered(
 ): number {
   const weights = state.working;
   const logWeights = weights.slice();
-  const rounds = setup.likelihood.name === "robust" ? MOST_TEMPERINGS : 0;
+  const rounds = setup.mayTemper ? MOST_TEMPERINGS : 0;
   let size = normalise(setup, state, budget);
   for (let round = 0; round < rounds && size < LEAST_EFFECTIVE_SHARE * weights.length; round++) {
     state.power *= TEMPERING;
