@@ -7,7 +7,7 @@ import { FAMILIES } from "../observation/families/index.ts";
 import type { Family } from "../observation/family.ts";
 import type { Range } from "../parameters/space.ts";
 import { positionOf } from "../process/timeline.ts";
-import { checkSeriesNames } from "./observations.ts";
+import { bySeries } from "./observations.ts";
 import { noiseRange } from "./ranges.ts";
 import { isLikelihood, type LikelihoodSettings, type SquaresSettings } from "./settings.ts";
 import type { Setup } from "./setup.ts";
@@ -85,11 +85,11 @@ function seriesWeights({ weights, name }: SquaresSettings, { input }: Setup, tar
     });
     return variances.map((each) => variances[0] / each);
   }
-  const given = new Map(Object.entries(weights ?? {}));
-  checkSeriesNames([...given.keys()], names, "loss.weights");
+  const given = bySeries(weights ?? {}, names, "loss.weights");
+  const named = given.filter((weight) => weight !== undefined);
   // The relative discrepancy is a weighted mean, so the series not named share what is left of 1.
-  const rest = Math.max(0, 1 - sum([...given.values()])) / (names.length - given.size);
-  const all = names.map((each) => given.get(each) ?? (name === "relative-discrepancy" ? rest : 1));
+  const rest = Math.max(0, 1 - sum(named)) / (names.length - named.length);
+  const all = given.map((weight) => weight ?? (name === "relative-discrepancy" ? rest : 1));
   if (all.some((weight) => weight > 0)) return all;
   throw new InputError("invalid-input", "loss.weights are all 0. Give at least one series a weight.", {
     field: "loss.weights",
@@ -108,16 +108,13 @@ function divisor(settings: SquaresSettings, { series, values }: Target): number 
 function dispersions(settings: LikelihoodSettings, setup: Setup, targets: Target[]): (number | Range)[] {
   const given = settings.name === "gaussian" ? settings.sd : settings.name === "poisson" ? 1 : settings.size;
   const names = targets.map(({ series }) => series.name);
-  const byName = new Map(
-    typeof given === "object" ? Object.entries(given) : names.map((name) => [name, given]),
-  );
-  checkSeriesNames([...byName.keys()], names, "loss");
+  const held = typeof given === "object" ? bySeries(given, names, "loss") : names.map(() => given);
   return targets.map(({ values }, index) => {
     const usual =
       settings.name === "gaussian"
         ? sdRange(names[index], maximum(values.map(Math.abs)))
         : { name: `size.${names[index]}`, ...SIZES, isLog: true };
-    return byName.get(names[index]) ?? noiseRange(setup, usual);
+    return held[index] ?? noiseRange(setup, usual);
   });
 }
 

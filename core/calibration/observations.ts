@@ -5,6 +5,7 @@ import { LIMITS } from "../base/limits.ts";
 import { listNames, quote, suggestName } from "../base/names.ts";
 import { type Note, note, warning } from "../base/notes.ts";
 import { sum } from "../math/summary.ts";
+import { familyOf } from "../models/members.ts";
 import type { Model } from "../models/types.ts";
 import { positionOf, timeAt } from "../process/timeline.ts";
 import { DAYS_PER_WEEK, dayFromIso, daysPerStep, isoFromDay } from "../series/calendar.ts";
@@ -102,6 +103,17 @@ export function checkSeriesNames(names: readonly string[], known: readonly strin
   throw new InputError("unknown-series", message, { field });
 }
 
+/** A setting for each series: its own entry, or else that of its bare name, as `cases` is for `cases[child]`. */
+export function bySeries<Value>(
+  entries: Record<string, Value>,
+  names: readonly string[],
+  field: string,
+): (Value | undefined)[] {
+  const given = new Map(Object.entries(entries));
+  checkSeriesNames([...given.keys()], [...new Set([...names, ...names.map(familyOf)])], field);
+  return names.map((name) => given.get(name) ?? given.get(familyOf(name)));
+}
+
 export function findOutput(name: string, outputs: readonly OutputKind[], field: string): number {
   const index = outputs.findIndex((output) => output.name === name);
   if (index >= 0) return index;
@@ -115,7 +127,7 @@ export function isTotalled(
   { totals, loss }: Pick<ObservationInput, "totals" | "loss">,
   output: OutputKind,
 ): boolean {
-  if (Array.isArray(totals)) return totals.includes(output.name);
+  if (Array.isArray(totals)) return totals.includes(output.name) || totals.includes(familyOf(output.name));
   const lossName = typeof loss === "string" ? loss : loss?.name;
   return output.isFlow && (totals ?? lossName === "generalised-least-squares");
 }
@@ -161,6 +173,13 @@ function stepOfLevels(points: readonly Point[]): Step {
   return points.length > 1 && isWeekly ? "week" : "day";
 }
 
+function overlapNotes(names: readonly string[]): Note[] {
+  const totals = names.filter((name) => names.some((other) => other !== name && familyOf(other) === name));
+  if (totals.length === 0) return [];
+  const message = `There are data of ${listNames(totals)} both in total and by member, and they are taken to be independent. If they count the same people, the intervals are too narrow: leave the total out.`;
+  return [warning("total-and-members", message)];
+}
+
 /** Unless `start` is given, t = 0 is where the first training observation begins. */
 export function resolveObservations(input: ObservationInput, outputs: readonly OutputKind[]): Observations {
   const names = Object.keys(input.data);
@@ -168,7 +187,8 @@ export function resolveObservations(input: ObservationInput, outputs: readonly O
     const message = `data is empty. Give a series for one of the outputs ${listNames(outputs.map(({ name }) => name))}, or send a data file.`;
     throw new InputError("no-training-data", message, { field: "data" });
   }
-  if (Array.isArray(input.totals)) checkSeriesNames(input.totals, names, "totals");
+  if (Array.isArray(input.totals))
+    checkSeriesNames(input.totals, [...new Set([...names, ...names.map(familyOf)])], "totals");
   checkSeriesNames(input.spansGaps ?? [], names, "spansGaps");
   const fromDay = input.trainFrom === undefined ? -Infinity : dayFromIso(input.trainFrom);
   const toDay = input.trainTo === undefined ? Infinity : dayFromIso(input.trainTo);
@@ -244,7 +264,7 @@ export function resolveObservations(input: ObservationInput, outputs: readonly O
     const message = `The data end ${trainEnd} days after the start; the limit is ${LIMITS.modelDays}. Set a later start or an earlier trainTo.`;
     throw new InputError("too-many-days", message, { field: "start", status: 413 });
   }
-  const notes = series.flatMap(gapNotes);
+  const notes = [...series.flatMap(gapNotes), ...overlapNotes(names)];
   if (input.start === undefined) {
     const message = `The model starts (t = 0) on ${isoFromDay(startDay)}, where the fitted data begin. Set start to change that.`;
     notes.push(note("start-assumed", message));

@@ -18,6 +18,11 @@ export function familyOf(name: string): string {
   return splitName(compartmentOf(name)).family;
 }
 
+/** `beta.level1` for `beta[north].level1`. */
+export function withoutMembers(name: string): string {
+  return name.replace(/\[[^\]]*\]/g, "");
+}
+
 export function isStratified({ strata }: Model): boolean {
   return strata.members.size > 0;
 }

@@ -4,6 +4,7 @@
  * which the infected move on.
  */
 
+import { type Arithmetic, eliminate, type SparseRow } from "../math/sparse.ts";
 import type { Flow } from "./flow-matching.ts";
 import type { Graph, NodeId } from "./graph.ts";
 import { perCapita } from "./hazard.ts";
@@ -15,11 +16,8 @@ export interface NextGeneration {
   offspring: NodeId[];
 }
 
-/** A sparse row of V, by infected state. */
-type Row = Map<number, NodeId>;
-
 /** Solving with V may take this many products. Only a large and densely linked set of infected states needs more. */
-const MOST_PRODUCTS = 5000;
+const MOST_PRODUCTS = 3000;
 
 /**
  * The rates for `people` in the infected states, with all that multiplies them held at its present value. So the
@@ -31,8 +29,7 @@ function linearised(graph: Graph, rates: NodeId[], people: Map<number, NodeId>):
   const parts = new Map<NodeId, NodeId>();
   /** The nodes that are zero when nobody is infected. */
   const vanishing = new Set([zero]);
-  const times = (first: NodeId, second: NodeId): NodeId =>
-    first === zero || second === zero ? zero : graph.apply("multiply", first, second);
+  const { multiply: times } = arithmeticOf(graph);
   const minus = (first: NodeId, second: NodeId): NodeId => graph.apply("subtract", first, second);
 
   function partOf(id: NodeId): NodeId {
@@ -92,24 +89,25 @@ function linearised(graph: Graph, rates: NodeId[], people: Map<number, NodeId>):
   return rates.map((rate) => parts.get(rate) ?? zero);
 }
 
+/** V, with a row and a column for each infected state. */
 function transitionMatrix(
   graph: Graph,
   flows: Flow[],
   { infected, infections }: Transmission,
-): Map<number, Row> {
+): SparseRow<NodeId>[] {
   const zero = graph.literal(0);
-  const rows = new Map(infected.map((state): [number, Row] => [state, new Map()]));
-  const change = (kind: "add" | "subtract", state: number | undefined, column: number, by: NodeId): void => {
-    const row = rows.get(state ?? -1);
+  const rows = infected.map((): SparseRow<NodeId> => new Map());
+  function change(kind: "add" | "subtract", state: number, source: number, by: NodeId): void {
+    const [row, column] = [rows[infected.indexOf(state)], infected.indexOf(source)];
     if (by !== zero) row?.set(column, graph.apply(kind, row.get(column) ?? zero, by));
-  };
-  for (const [index, { from, to, rate }] of flows.entries()) {
-    if (from !== undefined && rows.has(from)) {
+  }
+  for (const [index, { from = -1, to = -1, rate }] of flows.entries()) {
+    if (infected.includes(from)) {
       const hazard = perCapita(graph, rate, graph.leaf("state", from));
       change("add", from, from, hazard);
       change("subtract", to, from, hazard);
-    } else if (from === undefined && rows.has(to as number) && !infections.includes(index)) {
-      const sources = graph.leavesOf("state", [rate]).filter((state) => rows.has(state));
+    } else if (from < 0 && infected.includes(to) && !infections.includes(index)) {
+      const sources = graph.leavesOf("state", [rate]).filter((state) => infected.includes(state));
       for (const source of sources) {
         const one = new Map(sources.map((state) => [state, graph.literal(Number(state === source))]));
         change("subtract", to, source, linearised(graph, [rate], one)[0]);
@@ -119,38 +117,16 @@ function transitionMatrix(
   return rows;
 }
 
-/** The days spent in each infected state, V⁻¹ entering, by Gaussian elimination. V is an M-matrix, so it needs no pivoting. */
-function daysSpent(
-  graph: Graph,
-  rows: Map<number, Row>,
-  entering: Map<number, NodeId>,
-): Map<number, NodeId> | undefined {
+function arithmeticOf(graph: Graph): Arithmetic<NodeId> {
   const zero = graph.literal(0);
-  const less = (value: NodeId = zero, factor: NodeId, other: NodeId = zero): NodeId =>
-    other === zero ? value : graph.apply("subtract", value, graph.apply("multiply", factor, other));
-  const order = [...rows];
-  const days = new Map(entering);
-  let products = 0;
-  for (const [at, [state, pivotRow]] of order.entries()) {
-    for (const [other, row] of order.slice(at + 1).filter(([, each]) => each.has(state))) {
-      products += pivotRow.size;
-      if (products > MOST_PRODUCTS) return undefined;
-      const factor = graph.apply("divide", row.get(state) as NodeId, pivotRow.get(state) ?? zero);
-      for (const [column, entry] of pivotRow)
-        if (column !== state) row.set(column, less(row.get(column), factor, entry));
-      row.delete(state);
-      days.set(other, less(days.get(other), factor, days.get(state)));
-    }
-  }
-  for (const [state, row] of order.reverse()) {
-    let total = days.get(state) ?? zero;
-    for (const [column, entry] of row) if (column !== state) total = less(total, entry, days.get(column));
-    days.set(
-      state,
-      graph.apply("multiply", total, graph.apply("divide", graph.literal(1), row.get(state) ?? zero)),
-    );
-  }
-  return days;
+  const multiply = (first: NodeId, second: NodeId): NodeId =>
+    first === zero || second === zero ? zero : graph.apply("multiply", first, second);
+  return {
+    zero,
+    multiply,
+    lessProduct: (value, factor, other) => graph.apply("subtract", value, multiply(factor, other)),
+    reciprocal: (value) => graph.apply("divide", graph.literal(1), value),
+  };
 }
 
 /** Rt itself where all infections begin in one state. Undefined if V is too large to solve with. */
@@ -164,9 +140,14 @@ export function nextGeneration(
   const parents = entries.map((_, at) =>
     entries.length === 1 ? graph.literal(1) : graph.leaf("generation", at),
   );
-  const entering = new Map(entries.map((state, at) => [state, parents[at]]));
-  const days = daysSpent(graph, transitionMatrix(graph, flows, transmission), entering);
-  if (!days) return undefined;
+  const { infected } = transmission;
+  const arithmetic = arithmeticOf(graph);
+  const transitions = eliminate(transitionMatrix(graph, flows, transmission), arithmetic, MOST_PRODUCTS);
+  if (!transitions) return undefined;
+  const spent = transitions.solve(
+    infected.map((state) => parents[entries.indexOf(state)] ?? arithmetic.zero),
+  );
+  const days = new Map(infected.map((state, at) => [state, spent[at]]));
   const caused = linearised(
     graph,
     infections.map(({ rate }) => rate),

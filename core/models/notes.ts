@@ -4,7 +4,7 @@ import { listNames, quote } from "../base/names.ts";
 import { type Note, note, warning } from "../base/notes.ts";
 import { formatNumber } from "../base/tables.ts";
 import { BUILT_IN_MODELS } from "./built-in/index.ts";
-import { splitName } from "./strata.ts";
+import { familyOf } from "./members.ts";
 import type { Model } from "./types.ts";
 
 function tableNotes({ tables }: Model, from: number, to: number): Note[] {
@@ -36,11 +36,7 @@ function reproductionNotes({
   states,
 }: Model): Note[] {
   if (declaration.reproductionNumber !== undefined || reproduction === undefined || !transmission) return [];
-  const infected = [
-    ...new Set(
-      transmission.infected.map((state) => splitName(states[state].replace(/\.stage\d+$/, "")).family),
-    ),
-  ];
+  const infected = [...new Set(transmission.infected.map((state) => familyOf(states[state])))];
   const message = `Rt is the leading eigenvalue of the next-generation matrix, with ${listNames(infected)} as the infected states. Declare reproductionNumber to use another.`;
   return [note("rt-next-generation", message)];
 }

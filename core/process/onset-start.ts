@@ -1,20 +1,18 @@
 /**
  * The start from which a model retraces an exponential onset, total(t) = amplitude · exp(r t) - offset. A declaration
- * may say how (Liu, Magal, Seydi and Webb 2020). Otherwise the infected states x are linearised at the disease-free
- * state, dx/dt = (A + b F) x, and given the transmission b and the eigenvector at which they grow at the rate r.
+ * may say how (Liu, Magal, Seydi and Webb 2020). Otherwise the infected are given the transmission, and the
+ * shares, at which they grow at the rate r.
  */
 
-import { Matrix, solve } from "ml-matrix";
 import { InputError } from "../base/errors.ts";
 import { quote } from "../base/names.ts";
-import { exp, square } from "../math/elementary.ts";
+import { exp } from "../math/elementary.ts";
 import { sum } from "../math/summary.ts";
-import type { NodeId } from "../models/graph.ts";
 import { parameterIndex } from "../models/index.ts";
 import type { Model } from "../models/types.ts";
 import { createSolver, initialState } from "../solver/index.ts";
-import { recordWork, reserveWork } from "../steps/meter.ts";
-import { findRoles, type Roles, rolesWork, withEachChanged } from "./roles.ts";
+import { growingMode, slopes, withValue } from "./growing-mode.ts";
+import { findRoles, type Roles, rolesWork } from "./roles.ts";
 
 export interface ExponentialGrowth {
   amplitude: number;
@@ -33,15 +31,7 @@ export interface OnsetStart {
   inferred?: { output: string; needsState: boolean };
 }
 
-type Moment = Pick<OnsetStart, "time" | "states">;
-
 const START_WORK = 300;
-const WORK_PER_PRODUCT = 0.002;
-/** A singular value decomposition takes this many times n³ products. */
-const DECOMPOSITION = 20;
-/** So small a share of the people that the rates are linear in it. */
-const TRACE = 1e-8;
-const MOST_ROUNDS = 50;
 const SETTLED = 1e-6;
 
 /** The solver, and the rounds of a large model, count their own work besides. */
@@ -54,10 +44,6 @@ function refusal({ name }: Model, fault: string): InputError {
   return new InputError("no-onset", message, { field: "model", status: 422 });
 }
 
-function withValue(values: Float64Array, index: number, value: number): Float64Array {
-  return values.map((each, at) => (at === index ? value : each));
-}
-
 /** The states with these numbers infected; the susceptible make up the difference. */
 function withInfected(states: Float64Array, { infected, sources }: Roles, numbers: number[]): Float64Array {
   const changed = states.slice();
@@ -66,71 +52,6 @@ function withInfected(states: Float64Array, { infected, sources }: Roles, number
     if (sources[at].length > 0) changed[sources[at][0]] += states[state] - numbers[at];
   }
   return changed;
-}
-
-/** How much each rate (a row) rises for one person in each infected state (a column). */
-function slopes(
-  model: Model,
-  rates: NodeId[],
-  parameters: Float64Array,
-  { time, states }: Moment,
-  infected: number[],
-): Matrix {
-  const trace = TRACE * (sum(states) || 1);
-  const { values } = createSolver(
-    model,
-    rates.map((node) => ({ node })),
-  ).solve({
-    count: states.length + 1,
-    parameters,
-    times: [time],
-    initial: { time, states: withEachChanged(states, (value) => value + trace) },
-  });
-  return new Matrix(
-    rates.map((_, rate) =>
-      infected.map((state) => (values[(state + 1) * rates.length + rate] - values[rate]) / trace),
-    ),
-  );
-}
-
-/**
- * The transmission b, and the shares x of the infected, with r x = (A + b F) x. As for a next-generation matrix,
- * 1 / b is the leading eigenvalue of (r - A)⁻¹ F. F is taken afresh in each round, in case b is not a mere factor.
- */
-function growingMode(
-  model: Model,
-  { infected, transmission: [index] }: Roles,
-  uninfected: Moment,
-  growthRate: number,
-): { values: Float64Array; shares: Matrix } {
-  const { flows } = model.equations;
-  const rates = flows.map(({ rate }) => rate);
-  const signs = new Matrix(
-    infected.map((state) => flows.map(({ from, to }) => Number(to === state) - Number(from === state))),
-  );
-  const jacobian = (value: number): Matrix =>
-    signs.mmul(slopes(model, rates, withValue(model.values, index, value), uninfected, infected));
-  let transmission = model.values[index];
-  let shares = Matrix.ones(infected.length, 1).div(infected.length);
-  const roundWork =
-    WORK_PER_PRODUCT * square(infected.length) * (2 * flows.length + DECOMPOSITION * infected.length);
-  for (let round = 0; round < MOST_ROUNDS; round++) {
-    reserveWork(roundWork, { piece: "Finding the model's start" });
-    recordWork(roundWork);
-    const present = jacobian(transmission);
-    const infections = jacobian(1.01 * transmission)
-      .sub(present)
-      .mul(100);
-    const leaving = Matrix.eye(infected.length).mul(growthRate).sub(present).add(infections);
-    const next = solve(leaving, infections.mmul(shares), true);
-    const gain = next.sum();
-    if (!(gain > 0 && gain < Infinity)) break;
-    const isSettled = Matrix.sub(next, shares).abs().sum() < SETTLED;
-    transmission /= gain;
-    shares = next.div(gain);
-    if (isSettled) return { values: withValue(model.values, index, transmission), shares };
-  }
-  throw refusal(model, `no value of ${quote(model.parameters[index].name)} makes it grow so fast`);
 }
 
 /** Gives each infected state its number through a parameter that sets it, where there is one. Returns those used. */
@@ -172,17 +93,28 @@ function inferStart(model: Model, { amplitude, growthRate }: ExponentialGrowth, 
       infected.map(() => 0),
     ),
   };
-  const { values, shares } = growingMode(model, roles, uninfected, growthRate);
-  const countsEach = slopes(model, [counted.node], values, uninfected, infected).mmul(shares).get(0, 0);
+  const mode = growingMode(model, roles, uninfected, growthRate);
+  if (!mode)
+    throw refusal(
+      model,
+      `no value of ${quote(model.parameters[transmission[0]].name)} makes it grow so fast`,
+    );
+  const { values, shares, scaled } = mode;
+  const [yields] = slopes(model, [counted.node], values, uninfected, infected);
+  const countsEach = sum(yields.map((each, at) => each * shares[at]));
   if (!(countsEach > 0))
     throw refusal(model, `its output ${quote(counted.name)} does not rise with the infected`);
   const people = (amplitude * growthRate * exp(growthRate * time)) / countsEach;
-  const states = withInfected(declared, roles, shares.mul(people).to1DArray());
+  const states = withInfected(
+    declared,
+    roles,
+    shares.map((share) => share * people),
+  );
   if (roles.susceptible !== undefined && !(states[roles.susceptible] > 0)) {
     const message = `The counts imply more infected people than ${quote(model.name)} holds. Give its population.`;
     throw new InputError("invalid-input", message, { field: "population" });
   }
-  const derived = [transmission[0], ...seed(model, roles, values, states)];
+  const derived = [...scaled, ...seed(model, roles, values, states)];
   const seeded = initialState(model, values).states;
   const needsState = infected.some((state) => Math.abs(seeded[state] - states[state]) > SETTLED * people);
   return { values, derived, time, states, inferred: { output: counted.name, needsState } };

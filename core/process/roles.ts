@@ -6,6 +6,7 @@
 import { log } from "../math/elementary.ts";
 import { maximum, sum } from "../math/summary.ts";
 import type { Equations } from "../models/equations.ts";
+import type { Flow } from "../models/flow-matching.ts";
 import {
   compartmentOf,
   familyOf,
@@ -13,6 +14,7 @@ import {
   type Members,
   membersOf,
   overlap,
+  withoutMembers,
 } from "../models/members.ts";
 import type { Model } from "../models/types.ts";
 import { createSolver, failureError, stateQuantities } from "../solver/index.ts";
@@ -60,6 +62,8 @@ const TRACE = 1e-6;
 const PROBE_DAYS = 3;
 const SETTLING_ROUNDS = 7;
 const LONG_RUN_DAYS = 3650;
+/** Only a stratified model has more parameters than this. */
+const MOST_PROBED = 300;
 const NUDGE = 1.05;
 /** Elasticities below this are no handle on a quantity. */
 const LEAST_ELASTICITY = 0.05;
@@ -102,17 +106,28 @@ function flowRates(
   time: number,
   change: (value: number) => number,
 ): (member: number, flow: number) => number {
-  const { flows } = model.equations;
-  const { values } = createSolver(
-    model,
-    flows.map(({ rate }) => ({ node: rate })),
-  ).solve({
-    count: states.length + 1,
-    parameters: model.values,
-    times: [time],
-    initial: { time, states: withEachChanged(states, change) },
-  });
-  return (member, flow) => values[member * flows.length + flow];
+  const { flows, scope } = model.equations;
+  const solve = (some: Flow[], rows: Float64Array): Float64Array =>
+    createSolver(
+      model,
+      some.map(({ rate }) => ({ node: rate })),
+    ).solve({
+      count: rows.length / states.length,
+      parameters: model.values,
+      times: [time],
+      initial: { time, states: rows },
+    }).values;
+  // Most flows read their own state alone, so one solve with every state changed serves them all.
+  const linked = flows.filter(({ from, rate }) =>
+    scope.graph.leavesOf("state", [rate]).some((state) => state !== from),
+  );
+  const places = flows.map((flow) => linked.indexOf(flow));
+  const together = solve(flows, Float64Array.of(...states, ...states.map(change)));
+  const apart = solve(linked, withEachChanged(states, change));
+  return (member, flow) =>
+    places[flow] >= 0
+      ? apart[member * linked.length + places[flow]]
+      : together[(member - 1 === flows[flow].from ? flows.length : 0) + flow];
 }
 
 /** Each flow's states, or -1. */
@@ -228,7 +243,7 @@ function familyUnits(model: Model, series: string[]): Unit {
   return (name) => {
     const strata = [...parameterMembers(model, name).keys()];
     const ifStratified = strata.every((stratum) => told.has(stratum)) ? TIE : 1 / TIE;
-    return { name: name.replace(/\[[^\]]*\]/g, ""), advantage: strata.length > 0 ? ifStratified : 1 };
+    return { name: withoutMembers(name), advantage: strata.length > 0 ? ifStratified : 1 };
   };
 }
 
@@ -264,7 +279,9 @@ function pickShares(candidates: number[][], largest: number): number[] {
 
 /** Besides the solver's, which counts by itself. */
 export function rolesWork({ states, parameters, equations }: Model): number {
-  return 500 + 0.05 * states.length * (parameters.length + equations.flows.length);
+  return (
+    500 + states.length * (0.05 * Math.min(parameters.length, MOST_PROBED) + 0.025 * equations.flows.length)
+  );
 }
 
 /** What is observed, and when the model starts. */
@@ -345,10 +362,22 @@ interface Probe {
   late: Float64Array;
 }
 
-/** The model's own parameters, then each of them nudged. A contact matrix's many entries have no role, and are spared. */
+/** A contact matrix's entries have no role. Of the rest, the usual ones come first, and then those with the fewest strata. */
+function probedParameters(model: Model): number[] {
+  const { parameters, strata, defaultFit, declaration } = model;
+  const isUsual = (name: string): boolean =>
+    defaultFit.includes(name) || (declaration.transmission !== undefined && mayTransmit(model, name));
+  const ranks = parameters.map(({ name }) => (isUsual(name) ? 0 : 1 + parameterMembers(model, name).size));
+  return [...parameters.keys()]
+    .filter((index) => !strata.isPairwise(parameters[index].name))
+    .sort((first, second) => ranks[first] - ranks[second])
+    .slice(0, MOST_PROBED);
+}
+
+/** The model's own parameters, then each of them nudged. One that is not probed has the model's own probe. */
 function probeParameters(model: Model, observed: Observed, roles: StateRoles): Probe[] {
   const run = runner(model, observed);
-  const nudged = model.parameters.flatMap(({ name }, index) => (model.strata.isPairwise(name) ? [] : index));
+  const nudged = probedParameters(model);
   const rows = withEachChanged(model.values, (value) => value * NUDGE || TRACE, nudged);
   const width = model.states.length + observed.series.length;
   const solutions = [
@@ -356,13 +385,13 @@ function probeParameters(model: Model, observed: Observed, roles: StateRoles): P
     ...[observed.origin, LONG_RUN_DAYS].map((time) => run(rows, time, roles.growing, PROBE_DAYS)),
   ];
   const infectedIn = (row: Float64Array): number => sum(roles.infected.map((state) => row[state]));
-  return Array.from({ length: model.values.length + 1 }, (_, probe) => {
-    const member = nudged.indexOf(probe - 1) + 1;
+  const probes = Array.from({ length: nudged.length + 1 }, (_, member) => {
     const [start, early, late] = solutions.map(({ values }) =>
       values.subarray(member * width, (member + 1) * width),
     );
     return { seeded: infectedIn(start), early, lateInfected: infectedIn(late), late };
   });
+  return [probes[0], ...model.parameters.map((_, index) => probes[nudged.indexOf(index) + 1])];
 }
 
 const uneventful = new WeakMap<Equations, Equations>();
@@ -388,7 +417,7 @@ export function findRoles(declared: Model, observed: Observed): Roles {
   const [own] = probes;
   const names = observed.series.map(({ name }) => name);
   const elasticities = (measure: (probe: Probe) => number): number[] =>
-    model.parameters.map((_, index) => log(measure(probes[index + 1]) / measure(own)) / log(NUDGE));
+    probes.slice(1).map((probe) => (probe === own ? 0 : log(measure(probe) / measure(own)) / log(NUDGE)));
   const transmission = [
     elasticities(({ early }) => sum(infected.map((state) => early[state]))),
     elasticities(({ lateInfected }) => lateInfected),

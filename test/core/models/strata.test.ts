@@ -2,8 +2,10 @@ import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 import { describe, expect, it } from "vitest";
 import { run } from "../../../core/index.ts";
 import { resolveModel } from "../../../core/models/index.ts";
+import { TASKS } from "../../../core/tasks/registry.ts";
+import { chain } from "../../support/bounded-steps.ts";
 import { expectClose } from "../../support/close.ts";
-import { agesByDoses, BY_AGE, DECLARED_SIR, refusal } from "../../support/models.ts";
+import { agesByDoses, BY_AGE, DECLARED_SIR, daily, refusal } from "../../support/models.ts";
 
 const simulate = (input) => run("simulate", { solver: "fine", ...input });
 
@@ -161,6 +163,21 @@ describe("strata", () => {
     );
   });
 
+  it("start 16 ages by 3 doses from an onset, to grow at its rate", async () => {
+    const model = agesByDoses();
+    model.parameters.uptake = 0;
+    const series = daily(25).map((day) => ({
+      date: `2024-01-${String(day + 1).padStart(2, "0")}`,
+      value: Math.exp(0.15 * day),
+    }));
+    const { growthRate, parameters, initialState } = (
+      await chain(TASKS.onset, { model, series, offset: "fit" })
+    ).at(-1).result;
+    const { outputs } = await simulate({ model, parameters, initialState, days: 10 });
+    for (const day of [2, 10])
+      expectClose(Math.log(outputs.cases[day] / outputs.cases[day - 1]), growthRate, 1e-3);
+  });
+
   it("fit all members of a bare name to the members' data", async () => {
     const model = {
       ...BY_AGE,
@@ -175,6 +192,15 @@ describe("strata", () => {
     expectClose(fit.estimate["s[child]"], 1.2, 1e-3);
     expectClose(fit.estimate["s[adult]"], 0.8, 1e-3);
     expect(Object.keys(fit.states).slice(3, 6)).toEqual(["E", "E[child]", "E[adult]"]);
+    const loss = { name: "gaussian", sd: { cases: 2 } };
+    const twice = await run("calibrate", {
+      model,
+      data: { ...data, cases: points("cases") },
+      fit: ["q"],
+      loss,
+    });
+    expect(Object.keys(twice.estimate)).toEqual(["q"]);
+    expect(twice.notes.map(({ code }) => code)).toContain("total-and-members");
     const again = await simulate({ ...fit.simulation, days: 70 });
     expectSame(again.outputs.cases, truth.outputs.cases, 1e-2);
   });
