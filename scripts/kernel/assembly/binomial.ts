@@ -1,32 +1,13 @@
 // Exact binomial draws: by inversion for a small mean, and otherwise by transformed rejection with a squeeze
 // (BTRS; Hörmann 1993, "The generation of binomial random variates"). Counts are whole numbers held as doubles.
 
-import { exp } from "./functions";
+import { invert, inverted, listInversion } from "./inversion";
 import { uniform } from "./random";
 
-/** Inversion is the faster below this mean. Rejection is only valid from 10. */
-const LARGEST_INVERTED_MEAN: f64 = 20;
-/** Far beyond what such a mean can give. It ends a search that rounding has left just short of its target. */
-const LARGEST_INVERTED_COUNT: f64 = 120;
+/** A draw that is made by itself is inverted below this mean. Rejection is only valid from 10. */
+const LEAST_REJECTED_MEAN: f64 = 20;
 /** This near the mode, a product of ratios is cheaper than logarithms. */
-const NEAR_MODE: f64 = 24;
-/** Below this, exp(x) - 1 is more precise from two terms of its series. */
-const TINY_EXPONENT: f64 = 1e-5;
-
-/** `target` is uniform, `none` is the chance of zero, and `odds` is p / (1 - p). */
-// @inline
-function invert(trials: f64, target: f64, none: f64, odds: f64): f64 {
-  const last = trials < LARGEST_INVERTED_COUNT ? trials : LARGEST_INVERTED_COUNT;
-  let count: f64 = 0;
-  let mass = none;
-  let below = none;
-  while (below < target && count < last) {
-    mass *= (odds * (trials - count)) / (count + 1);
-    below += mass;
-    count++;
-  }
-  return count;
-}
+const NEAR_MODE: f64 = 60;
 
 /** log(k!) less Stirling's (k + 1/2) log(k + 1) - (k + 1) + log(2π) / 2. */
 function stirlingError(count: f64): f64 {
@@ -42,10 +23,15 @@ function stirlingError(count: f64): f64 {
 function isUnderMass(height: f64, count: f64, mode: f64, trials: f64, odds: f64): bool {
   if (abs(count - mode) <= NEAR_MODE) {
     const lower = min(count, mode);
-    let ratio: f64 = 1;
-    for (let step = abs(count - mode); step > 0; step--)
-      ratio *= (odds * (trials - (lower + step) + 1)) / (lower + step);
-    return count > mode ? height <= ratio : height * ratio <= 1;
+    // Both products are scaled by the mode, to stay in range without a division in each turn.
+    const scale = 1 / mode;
+    let above: f64 = 1;
+    let below: f64 = 1;
+    for (let step = abs(count - mode); step > 0; step--) {
+      above *= scale * odds * (trials - (lower + step) + 1);
+      below *= scale * (lower + step);
+    }
+    return count > mode ? height * below <= above : height * above <= below;
   }
   const rest = trials - count + 1;
   const logRatio =
@@ -81,31 +67,16 @@ export function binomial(trials: f64, chance: f64): f64 {
   if (trials === 1) return f64(uniform() > 1 - chance);
   const rarer = chance <= 0.5 ? chance : 1 - chance;
   let count: f64;
-  if (trials * rarer < LARGEST_INVERTED_MEAN) {
-    const none = f64x2.extract_lane(exp(f64x2.splat(trials * NativeMath.log1p(-rarer))), 0);
-    count = invert(trials, uniform(), none, rarer / (1 - rarer));
+  if (trials * rarer < LEAST_REJECTED_MEAN) {
+    listInversion(0, trials, -NativeMath.log1p(-rarer), uniform());
+    invert(sizeof<f64>());
+    count = inverted(0);
   } else count = reject(trials, rarer);
   return rarer === chance ? count : trials - count;
 }
-
-// Binomial(people, 1 - exp(-exposure)), where an exposure is a hazard times a step, comes in three parts. Taking each
-// for all of a block's members in turn keeps the processor from waiting on one member's exponential.
 
 /** Whether a uniform `target` leaves it open that somebody leaves. 1 - x is below exp(-x), the chance that nobody does. */
 // @inline
 export function mayLeave(people: f64, exposure: f64, target: f64): bool {
   return target > 1 - people * exposure;
-}
-
-/** The chance that nobody leaves, and exp(exposure). */
-// @inline
-export function leavingPowers(people: f64, exposure: f64): v128 {
-  return exp(f64x2(-people * exposure, exposure));
-}
-
-// @inline
-export function leaving(people: f64, exposure: f64, target: f64, none: f64, growth: f64): f64 {
-  const odds = exposure < TINY_EXPONENT ? exposure * (1 + exposure / 2) : growth - 1;
-  if (people * exposure < LARGEST_INVERTED_MEAN) return invert(people, target, none, odds);
-  return binomial(people, growth < f64.MAX_VALUE ? odds / growth : 1);
 }

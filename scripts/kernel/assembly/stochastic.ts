@@ -2,10 +2,11 @@
 // Binomial(n, 1 - exp(-Σh · step)) of a state's n people leave it, and are split among its exits in proportion to h.
 // `core/solver/moves.ts` describes the lists.
 
-import { binomial, leaving, leavingPowers, mayLeave } from "./binomial";
+import { binomial, mayLeave } from "./binomial";
 import { active, anyReached, copySlot, moveTo, run, tryPresent, width } from "./block";
 import { applyEvents } from "./events";
 import { chooseSteps } from "./fixed";
+import { invert, inverted, LARGEST_INVERTED_MEAN, listInversion, oddsOf } from "./inversion";
 import { Failure, plan, Row, SLOT_BYTES, Slot } from "./layout";
 import { fail, failIfTooLong, recordNow, retireFinished } from "./output";
 import { drawKey, firstUniform, memberKey, openStream } from "./random";
@@ -18,11 +19,13 @@ const SHARE_BYTES: usize = 3 * ENTRY_BYTES;
 /** Far below the pool that inflows draw on. More is growth without bound. */
 const MOST_MOVED: f64 = 1e100;
 
+/** Added to a draw's stream, it gives another for the choice among exits. */
+const SPLITTING_STREAM: u64 = 1;
+
 /** For each lane, between the parts of one source's draw. */
 const EXPOSURES = memory.data(i32(SLOT_BYTES), i32(VECTOR_BYTES));
 const STREAMS = memory.data(i32(SLOT_BYTES));
 const TARGETS = memory.data(i32(SLOT_BYTES));
-const POWERS = memory.data(2 * i32(SLOT_BYTES), i32(VECTOR_BYTES));
 
 /** Of the last member to fail: the slot that was at fault, what it held, and when. */
 export let faultSlot: usize = 0;
@@ -149,28 +152,49 @@ function split(lane: usize, leavers: f64, first: usize, last: usize): void {
   store<f64>(load<usize>(first, ENTRY_BYTES) + lane, left);
 }
 
+/** Leaves in the slot `leavers` how many leave by any exit. */
+// @inline
+function drawLeavers(lanes: u32, people: usize, leavers: usize): void {
+  let few: u32 = 0;
+  let listed: usize = 0;
+  for (let left = lanes; left !== 0; left &= left - 1) {
+    const lane = firstLane(left);
+    const count = load<f64>(people + lane);
+    const exposure = load<f64>(EXPOSURES + lane);
+    // Every lane is written down and only the few are kept, which spares a branch that is hard to foresee.
+    listInversion(listed, count, exposure, load<f64>(TARGETS + lane));
+    const isFew = u32(count * exposure < LARGEST_INVERTED_MEAN);
+    few |= isFew << ctz(left);
+    listed += isFew * LANE_BYTES;
+  }
+  invert(listed);
+  for (let left = few, at: usize = 0; left !== 0; left &= left - 1, at += LANE_BYTES)
+    store<f64>(leavers + firstLane(left), inverted(at));
+  for (let left = lanes & ~few; left !== 0; left &= left - 1) {
+    const lane = firstLane(left);
+    const odds = f64x2.extract_lane(oddsOf(v128.load64_splat(EXPOSURES + lane)), 0);
+    openStream(load<u64>(STREAMS + lane));
+    const drawn = binomial(load<f64>(people + lane), odds < f64.MAX_VALUE ? odds / (1 + odds) : 1);
+    store<f64>(leavers + lane, drawn <= MOST_MOVED ? drawn : 0);
+    if (!(drawn <= MOST_MOVED)) refuse(lane, Failure.notFinite, people, load<f64>(people + lane));
+  }
+}
+
 /** Draws those who take each of one source's exits. */
 function drawExits(people: usize, first: usize, end: usize, draw: usize): void {
   const exposed = expose(people, first, end);
   if (exposed === 0) return;
   const lanes = aim(exposed, people, draw);
   chargeDraws(popcnt(exposed), popcnt(lanes) * u32((end - first) / PAIR_BYTES));
-  for (let left = lanes; left !== 0; left &= left - 1) {
-    const lane = firstLane(left);
-    v128.store(POWERS + 2 * lane, leavingPowers(load<f64>(people + lane), load<f64>(EXPOSURES + lane)));
-  }
   const last = end - PAIR_BYTES;
   const moved = load<usize>(first, ENTRY_BYTES);
+  drawLeavers(lanes, people, moved);
+  if (first === last) return;
   for (let left = lanes; left !== 0; left &= left - 1) {
     const lane = firstLane(left);
-    const count = load<f64>(people + lane);
-    const none = load<f64>(POWERS + 2 * lane);
-    const growth = load<f64>(POWERS + 2 * lane, LANE_BYTES);
-    openStream(load<u64>(STREAMS + lane));
-    const leavers = leaving(count, load<f64>(EXPOSURES + lane), load<f64>(TARGETS + lane), none, growth);
-    if (!(leavers <= MOST_MOVED)) refuse(lane, Failure.notFinite, people, count);
-    else if (first === last) store<f64>(moved + lane, leavers);
-    else if (leavers > 0) split(lane, leavers, first, last);
+    if (load<f64>(moved + lane) === 0) continue;
+    openStream(load<u64>(STREAMS + lane) + SPLITTING_STREAM);
+    split(lane, load<f64>(moved + lane), first, last);
   }
 }
 

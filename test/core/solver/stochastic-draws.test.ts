@@ -19,6 +19,9 @@ test.each([
   [30, 0.8],
   [41, 0.5],
   [300, 0.07],
+  [300, 0.3],
+  [300, 0.31],
+  [3, 1 - 1e-12],
   [500, 0.9],
   [20_000, 0.3],
   [1e10, 3e-10],
@@ -37,7 +40,7 @@ test.each([
   expect(stayed.every((value, member) => value + left[member] === people)).toBe(true);
 });
 
-test.each([0.01, 3, 19.9, 20.1, 400, 1e8])("an inflow of %d a day is Poisson", (rate) => {
+test.each([0.01, 3, 19.9, 109.9, 110.1, 400, 1e8])("an inflow of %d a day is Poisson", (rate) => {
   const model = declare({ states: { X: 0 }, flows: [{ to: "X", rate }] });
   expectDistribution(sample(model, ["X"], { count })[0], poissonMasses(rate));
 });
