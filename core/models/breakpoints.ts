@@ -134,6 +134,11 @@ export function findIrregularities(graph: Graph, rates: readonly NodeId[]): Irre
       const gaps = combine(graph, "subtract", linesOf(first), linesOf(second));
       addCrossings(breakpoints, gaps, zero);
       if (gaps.length === 0) kinks.add(graph.apply("subtract", first, second));
+    } else if (kind === "floor") {
+      // Whether it is odd changes at each of its jumps.
+      const half = graph.apply("multiply", id, graph.literal(0.5));
+      kinks.add(graph.apply("subtract", graph.apply("floor", half), half));
+      hasJumps = true;
     } else if (kind === "tanh") {
       for (const level of TANH_LANDMARKS) addCrossings(landmarks, linesOf(first), graph.literal(level));
     }

@@ -14,7 +14,7 @@ import type { ParameterList } from "./parameters.ts";
 import type { Declaration, Expression } from "./schema.ts";
 import { Scope } from "./scope.ts";
 import { buildChains, type StateLayout, totalOf } from "./stages.ts";
-import { splitName } from "./strata.ts";
+import { joinName, plainName, splitName } from "./strata.ts";
 import { timeOf } from "./times.ts";
 import { findTransmission, type Transmission } from "./transmission.ts";
 import type { Change, ModelContext, StateSum } from "./types.ts";
@@ -52,9 +52,10 @@ function declareNames(
   { strata, define }: Expansion,
   { compartments, names }: StateLayout,
   { sources, curves }: ParameterList,
-  requested: Change[],
+  { changes: requested = [], startDay }: ModelContext,
+  twins: ReadonlySet<string>,
 ): Scope {
-  const scope = new Scope(strata);
+  const scope = new Scope(strata, startDay);
   const { graph } = scope;
   const changes = requested.flatMap((change) =>
     (strata.select(change.parameter, "scenarios") ?? [{ name: change.parameter }]).map(({ name }) => ({
@@ -77,7 +78,10 @@ function declareNames(
   for (const compartment of compartments.filter(({ states }) => states.length > 1))
     scope.declare(compartment.name, "model.states", () => totalOf(graph, compartment));
   for (const { name, expression, field } of define)
-    scope.declare(name, "model.define", () => scope.lower(expression, field));
+    scope.declare(name, "model.define", () => {
+      const node = scope.lower(expression, field);
+      return twins.has(name) ? graph.distinct(node) : node;
+    });
   scope.resolveAll();
   return scope;
 }
@@ -146,7 +150,7 @@ function lowerEvents(
   const names = compartments.map(({ name }) => name);
   return events.map((event) => {
     const { from = -1, to = -1, field } = endsOf(event, names);
-    const time = scope.lowerWithin(Tier.constant, timeOf(event.at, startDay, `${field}.at`), `${field}.at`);
+    const time = scope.lowerWithin(Tier.segment, timeOf(event.at, startDay, `${field}.at`), `${field}.at`);
     const amount = scope.lower(event.amount, `${field}.amount`);
     if ((scope.graph.literalValue(amount) ?? 0) < 0)
       throw modelError("bad-event", `${field}.amount`, "it is below zero. Swap from and to instead.");
@@ -174,6 +178,34 @@ function startAfterEvents(
   );
 }
 
+/** The definitions that are a flow's whole rate, where another flow from that state has the same formula. */
+function twinRates({ flows }: Expansion, lowered: Flow[]): Set<string> {
+  const keys = lowered.map(({ from, rate }) => `${from} ${rate}`);
+  const twins = flows.filter(
+    ({ from }, at) => from !== undefined && keys.indexOf(keys[at]) !== keys.lastIndexOf(keys[at]),
+  );
+  const names = twins.map(({ rate }) => splitName(plainName(String(rate).trim())));
+  return new Set(names.map(({ family, indices }) => joinName(family, indices)));
+}
+
+/** The flows as they are declared, between compartments. An output that names one of two equal rates means that one. */
+function lowerFlows(
+  expansion: Expansion,
+  layout: StateLayout,
+  parameters: ParameterList,
+  context: ModelContext,
+  twins?: Set<string>,
+): { scope: Scope; declared: Flow[] } {
+  const scope = declareNames(expansion, layout, parameters, context, twins ?? new Set());
+  const names = layout.compartments.map(({ name }) => name);
+  const declared = expansion.flows.map((flow) => {
+    const rate = scope.lower(flow.rate, `${flow.field}.rate`);
+    return { ...endsOf(flow, names), rate };
+  });
+  const found = twins ? undefined : twinRates(expansion, declared);
+  return found?.size ? lowerFlows(expansion, layout, parameters, context, found) : { scope, declared };
+}
+
 export function lowerEquations(
   declaration: Declaration,
   expansion: Expansion,
@@ -182,13 +214,8 @@ export function lowerEquations(
   context: ModelContext,
 ): Equations {
   const { compartments, names } = layout;
-  const scope = declareNames(expansion, layout, parameters, context.changes ?? []);
+  const { scope, declared } = lowerFlows(expansion, layout, parameters, context);
   const { graph } = scope;
-  const declaredNames = compartments.map(({ name }) => name);
-  const declared = expansion.flows.map((flow) => {
-    const rate = scope.lower(flow.rate, `${flow.field}.rate`);
-    return { ...endsOf(flow, declaredNames), rate };
-  });
   const chains = buildChains(graph, compartments, declared);
   const written = lowerOutputs(scope, expansion, layout, chains);
   const isForced = scope.mentionsTime;
@@ -219,9 +246,9 @@ export function lowerEquations(
   const counted = written.map((output, at) =>
     output.kind === "flow" ? { ...output, node: timed[flows.length + at] } : output,
   );
-  const outputs = withTotals(graph, counted, initial);
+  const outputs = withTotals(graph, counted, initial, parameters.sources);
   const counts = outputs.filter(({ kind }) => kind === "flow").map(({ node }) => node);
-  const irregularities = findIrregularities(graph, [...rates, ...counts]);
+  const irregularities = findIrregularities(graph, [...rates, ...counts, ...events.map(({ time }) => time)]);
   irregularities.breakpoints = [
     ...new Set([...irregularities.breakpoints, ...events.map(({ time }) => time)]),
   ];

@@ -70,6 +70,8 @@ export class FlowMatcher {
   /** By the factors that read states, which a match must have exactly. */
   readonly #candidates = new Map<string, Candidate[]>();
   #termsLeft = 0;
+  /** Whether a term of the last expression could be a share of any of several flows. */
+  #isInDoubt = false;
 
   /** Flows that follow others are passed over, as are those for which `isEligible` is false. */
   constructor(graph: Graph, flows: readonly Flow[], isEligible: (flow: Flow) => boolean = () => true) {
@@ -84,15 +86,16 @@ export class FlowMatcher {
     }
   }
 
-  /** The expression as a weighted sum of flows, if all of it is one. */
+  /** The expression as a weighted sum of flows, if all of it is one and there is no doubt which. */
   match(node: NodeId): WeightedFlow[] | undefined {
     const { flows, rest } = this.split(node);
-    return rest.length === 0 ? flows : undefined;
+    return rest.length === 0 && !this.#isInDoubt ? flows : undefined;
   }
 
   /** The terms of the expression that count flows, and the others. */
   split(node: NodeId): { flows: WeightedFlow[]; rest: NodeId[] } {
     this.#termsLeft = MOST_TERMS;
+    this.#isInDoubt = false;
     const { flows, rest } = this.#split(this.#factorise(node), new Set(this.#graph.ancestors([node])));
     return {
       flows,
@@ -121,13 +124,16 @@ export class FlowMatcher {
     const dividing = candidates.filter(({ powers }) => [...powers].every((factor) => holds(term, factor)));
     const closest = best(
       best(dividing, ({ powers }) => powers.size),
-      ({ rate, scale }) => 2 * Number(written.has(rate)) + Number(scale === term.scale),
+      ({ rate, scale }) =>
+        2 * Number(written.has(rate)) + Number(Math.abs(Math.abs(term.scale / scale) - 1) <= ROUNDING),
     );
-    if (closest.length === 0 || written.has(closest[0].rate) || this.#named(closest[0]).length > 0)
-      return closest;
-    // Any multiple of a state has the rate 0.2 * I for a factor. Only a smaller one is a share of that flow.
+    if (closest.length === 0 || written.has(closest[0].rate)) return closest;
     const total = closest.reduce((sum, { scale }) => sum + scale, 0);
-    return Math.abs(term.scale) <= total * (1 + ROUNDING) ? closest : [];
+    const size = Math.abs(term.scale / total);
+    // Any multiple of a state has the rate 0.2 * I for a factor. Only a smaller one is a share of that flow.
+    if (this.#named(closest[0]).length === 0 && size > 1 + ROUNDING) return [];
+    this.#isInDoubt ||= closest.length > 1 && Math.abs(size - 1) > ROUNDING;
+    return closest;
   }
 
   /** The flows into which the term's own is divided, as `sigma * E` is into `p * sigma * E` and `(1 - p) * sigma * E`. */

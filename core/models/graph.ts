@@ -86,6 +86,19 @@ export class Graph {
     return kind === "literal" ? value : undefined;
   }
 
+  /** The same value as another node, so that two things with one formula can be told apart. */
+  distinct(id: NodeId): NodeId {
+    const operands = [this.literal(1), this.literal(-this.nodes.length)];
+    const one = this.#intern(`max ${operands}`, {
+      kind: "max",
+      operands,
+      value: 0,
+      tier: Tier.constant,
+      depth: 1,
+    });
+    return this.apply("multiply", one, id);
+  }
+
   /** The table's place, for `lookup`. */
   addTable(times: readonly number[], values: readonly number[]): NodeId {
     const place = this.literal(this.tables.length);

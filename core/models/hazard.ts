@@ -18,6 +18,16 @@ function without(graph: Graph, root: NodeId, state: NodeId): NodeId | undefined 
         ? undefined
         : graph.apply(kind, ...operands.with(side, visit(operands[side]) as NodeId));
     }
+    if (kind === "min" || kind === "max") {
+      if (operands.every((each) => visit(each) === undefined)) return undefined;
+      const [first, second] = operands.map((each) => visit(each) ?? shareOf(graph, each, state));
+      return graph.apply(
+        "select",
+        graph.apply("subtract", ...(kind === "min" ? operands.toReversed() : operands)),
+        first,
+        second,
+      );
+    }
     if (kind !== "add" && kind !== "subtract" && kind !== "select") return undefined;
     const divided = operands.map((each, at) => (kind === "select" && at === 0 ? each : visit(each)));
     return divided.includes(undefined) ? undefined : graph.apply(kind, ...(divided as NodeId[]));

@@ -8,7 +8,7 @@ import { type Arithmetic, eliminate, type SparseRow } from "../math/sparse.ts";
 import type { Flow } from "./flow-matching.ts";
 import type { Graph, NodeId } from "./graph.ts";
 import { perCapita } from "./hazard.ts";
-import type { Transmission } from "./transmission.ts";
+import { chanceExponent, type Transmission } from "./transmission.ts";
 
 /** F V⁻¹ applied to a vector over the states in which infections begin. The kernel iterates it. */
 export interface NextGeneration {
@@ -18,6 +18,8 @@ export interface NextGeneration {
 
 /** Solving with V may take this many products. Only a large and densely linked set of infected states needs more. */
 const MOST_PRODUCTS = 3000;
+/** Below this, 1 − exp(x) has lost more digits than its first term would. */
+const TINY_EXPONENT = 1e-8;
 
 /**
  * The rates for `people` in the infected states, with all that multiplies them held at its present value. So the
@@ -31,6 +33,20 @@ function linearised(graph: Graph, rates: NodeId[], people: Map<number, NodeId>):
   const vanishing = new Set([zero]);
   const { multiply: times } = arithmeticOf(graph);
   const minus = (first: NodeId, second: NodeId): NodeId => graph.apply("subtract", first, second);
+
+  /** The chance of infection is shared among the infected in its exponent. */
+  function partOfChance(id: NodeId, exponent: NodeId): NodeId {
+    const { kind, operands } = graph.nodes[graph.nodes[id].operands[1]];
+    const atZero = minus(zero, kind === "exp" ? one : graph.apply("log", operands[0]));
+    const size = graph.apply("max", exponent, minus(zero, exponent));
+    const each = graph.apply(
+      "select",
+      minus(size, graph.literal(TINY_EXPONENT)),
+      graph.apply("divide", id, exponent),
+      atZero,
+    );
+    return times(parts.get(exponent) ?? zero, each);
+  }
 
   function partOf(id: NodeId): NodeId {
     const { kind, operands } = graph.nodes[id];
@@ -83,8 +99,10 @@ function linearised(graph: Graph, rates: NodeId[], people: Map<number, NodeId>):
   for (const id of graph.ancestors(rates)) {
     const { kind, value, operands } = graph.nodes[id];
     if (kind === "state" ? !people.has(value) : !operands.some((operand) => parts.has(operand))) continue;
-    parts.set(id, kind === "state" ? (people.get(value) as NodeId) : partOf(id));
-    if (kind === "state" || vanishes(id)) vanishing.add(id);
+    const exponent = chanceExponent(graph, id) ?? -1;
+    if (parts.has(exponent)) parts.set(id, partOfChance(id, exponent));
+    else parts.set(id, kind === "state" ? (people.get(value) as NodeId) : partOf(id));
+    if (kind === "state" || vanishing.has(exponent) || vanishes(id)) vanishing.add(id);
   }
   return rates.map((rate) => parts.get(rate) ?? zero);
 }

@@ -4,7 +4,7 @@ import { listNames, quote } from "../base/names.ts";
 import { type Note, note, warning } from "../base/notes.ts";
 import { formatNumber } from "../base/tables.ts";
 import { BUILT_IN_MODELS } from "./built-in/index.ts";
-import { familyOf } from "./members.ts";
+import { compartmentOf, familyOf } from "./members.ts";
 import type { Model } from "./types.ts";
 
 function tableNotes({ tables }: Model, from: number, to: number): Note[] {
@@ -30,15 +30,34 @@ function eventNotes({ equations: { events, scope }, values }: Model, start: numb
   return [warning("event-before-start", message)];
 }
 
-function reproductionNotes({
-  declaration,
-  equations: { transmission, reproduction },
-  states,
-}: Model): Note[] {
-  if (declaration.reproductionNumber !== undefined || reproduction === undefined || !transmission) return [];
-  const infected = [...new Set(transmission.infected.map((state) => familyOf(states[state])))];
-  const message = `Rt is the leading eigenvalue of the next-generation matrix, with ${listNames(infected)} as the infected states. Declare reproductionNumber to use another.`;
-  return [note("rt-next-generation", message)];
+function reproductionNotes({ declaration, equations, states }: Model): Note[] {
+  const { transmission, reproduction, flows, scope } = equations;
+  if (declaration.reproductionNumber !== undefined) return [];
+  if (reproduction === undefined || !transmission) {
+    const isLinear = flows.every(({ rate }) => {
+      const read = scope.graph.leavesOf("state", [rate]);
+      return new Set(read.map((state) => compartmentOf(states[state]))).size < 2;
+    });
+    const message =
+      "There is no Rt, since the infected states and their exits cannot be told from the flows. Declare reproductionNumber to get one.";
+    return isLinear ? [] : [note("rt-unknown", message)];
+  }
+  const { infected, contagions } = transmission;
+  const families = [...new Set(infected.map((state) => familyOf(states[state])))];
+  const message = `Rt is the leading eigenvalue of the next-generation matrix, with ${listNames(families)} as the infected states. Declare reproductionNumber to use another.`;
+  if (contagions.length === 1) return [note("rt-next-generation", message)];
+  const firsts = listNames(contagions.map(([state]) => compartmentOf(states[state])));
+  const apart = `${firsts} spread apart from one another, and Rt is the largest of theirs, even where nobody has that one or it is no infection. ${message}`;
+  return [warning("rt-several", apart)];
+}
+
+function stageNotes({ outputs }: Model): Note[] {
+  const missing = [
+    ...new Set(outputs.filter(({ missesFlows }) => missesFlows).map(({ name }) => familyOf(name))),
+  ];
+  if (missing.length === 0) return [];
+  const message = `${listNames(missing)} reads a state with stages but is no multiple of a flow's rate, so it follows all who are in that state, and not those who leave it. To count those, name the flow's rate in define and use that name.`;
+  return [warning("output-not-a-flow", message)];
 }
 
 /** A built-in model's contact matrix is made up, and decides who is infected. */
@@ -58,6 +77,7 @@ export function modelNotes(model: Model, endTime: number): Note[] {
     ...eventNotes(model, start),
     ...tableNotes(model, start, endTime),
     ...reproductionNotes(model),
+    ...stageNotes(model),
     ...contactNotes(model),
   ];
 }

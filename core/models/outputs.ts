@@ -1,5 +1,6 @@
 /** A model's outputs, with the total of each stratified family ahead of its members. */
 
+import type { ParameterSource } from "./curves.ts";
 import type { Expansion } from "./expand.ts";
 import type { Graph, NodeId } from "./graph.ts";
 import type { Scope } from "./scope.ts";
@@ -8,6 +9,9 @@ import type { Output } from "./types.ts";
 
 export type LoweredOutput = Omit<Output, "parameters" | "state"> & { node: NodeId };
 type FamilyOutput = LoweredOutput & { family?: string };
+
+/** A stratified parameter this large is taken for a number of people, as is any that sets the initial state. */
+const LEAST_GROUP_SIZE = 1000;
 
 /** The power of people in each node's unit: 1 for a count, and 0 for a share. `sizes` are the parameters that are counts. */
 function powersOfPeople(graph: Graph, roots: NodeId[], sizes: number[]): number[] {
@@ -40,13 +44,23 @@ export function lowerOutputs(
     return reported.map((state) => ({ name: state.name, kind: "level", node: totalOf(scope.graph, state) }));
   return outputs.map(({ expression, field, ...output }) => {
     const node = scope.lower(expression, field);
-    return { ...output, node: output.kind === "flow" ? asMoved(node) : node };
+    return { ...output, ...(output.kind === "flow" ? asMoved(node) : { node }) };
   });
 }
 
 /** Shares and rates per head do not add up, so a family of them has no total. Nor has one whose name is taken. */
-export function withTotals(graph: Graph, outputs: FamilyOutput[], initial: NodeId[]): LoweredOutput[] {
-  const sizes = graph.leavesOf("parameter", initial);
+export function withTotals(
+  graph: Graph,
+  outputs: FamilyOutput[],
+  initial: NodeId[],
+  sources: ParameterSource[],
+): LoweredOutput[] {
+  const isGroupSize = ({ name, value }: ParameterSource): boolean =>
+    name.includes("[") && !(value < LEAST_GROUP_SIZE);
+  const sizes = [
+    ...graph.leavesOf("parameter", initial),
+    ...sources.flatMap((each, index) => (isGroupSize(each) ? index : [])),
+  ];
   return outputs.flatMap(({ family, ...output }, at): LoweredOutput[] => {
     if (family === undefined || outputs[at - 1]?.family === family) return [output];
     const members = outputs.filter((each) => each.family === family);

@@ -32,7 +32,19 @@ const OPERATORS = new Map<string, Operation>([
   ["/", "divide"],
   ["^", "pow"],
 ]);
-const FUNCTIONS: Operation[] = ["exp", "log", "sqrt", "sin", "cos", "tanh", "min", "max"];
+const FUNCTIONS: Operation[] = ["exp", "log", "sqrt", "sin", "cos", "tanh", "floor", "min", "max"];
+/** Functions that are written with the others. */
+const SHORTHANDS: Record<string, (...operands: Syntax[]) => Syntax> = {
+  abs: (value) => ({ operation: "max", operands: [value, { operation: "subtract", operands: [0, value] }] }),
+  round: (value) => ({ operation: "floor", operands: [{ operation: "add", operands: [value, 0.5] }] }),
+  mod: (value, period) => {
+    const turns: Syntax = {
+      operation: "floor",
+      operands: [{ operation: "divide", operands: [value, period] }],
+    };
+    return { operation: "subtract", operands: [value, { operation: "multiply", operands: [period, turns] }] };
+  },
+};
 const ORDERINGS = ["<", "<=", ">", ">="];
 
 /** The parser class, which jsep exports but does not declare. */
@@ -90,9 +102,15 @@ function convertCall({ callee, arguments: given }: jsep.CallExpression): Syntax 
   const { type, name, indices = [] } = callee as Identifier;
   if (type !== "Identifier" || indices.length > 0) throw new Error("A * is missing before a bracket");
   if (name === "sum") return convertSum(given);
+  if (Object.hasOwn(SHORTHANDS, name)) {
+    const { length } = SHORTHANDS[name];
+    if (given.length !== length)
+      throw new Error(`${name} takes ${length === 1 ? "one argument" : "two arguments"}`);
+    return SHORTHANDS[name](...given.map(convert));
+  }
   const operation = name === "if" ? name : FUNCTIONS.find((known) => known === name);
   if (!operation) {
-    const all = [...FUNCTIONS, "if", "sum"];
+    const all = [...FUNCTIONS, ...Object.keys(SHORTHANDS), "if", "sum"];
     const cure = `the functions are ${all.join(", ")}, and a product needs a *`;
     throw new Error(`There is no function ${quote(name)}: ${cure}. ${suggestName(name, all)}`);
   }
@@ -162,10 +180,14 @@ export function parseExpression(expression: Expression, field: string): Syntax {
   }
 }
 
-/** How many names, numbers and operators there are once each sum is written out. */
+/** How many names, numbers and operators there are once each sum is written out. Counting stops past the limit. */
 export function expandedSize(syntax: Syntax, strata: Strata, field: string): number {
   if (typeof syntax === "number" || "family" in syntax) return 1;
   if ("term" in syntax)
     return strata.membersOf(syntax.stratum, field).length * (1 + expandedSize(syntax.term, strata, field));
-  return syntax.operands.reduce((size: number, operand) => size + expandedSize(operand, strata, field), 1);
+  return syntax.operands.reduce(
+    (size: number, operand) =>
+      size > LIMITS.expandedTerms ? size : size + expandedSize(operand, strata, field),
+    1,
+  );
 }

@@ -26,9 +26,8 @@ function declarationOf(model: ModelRequest["model"]): Declaration {
 }
 
 function structureOf({ model, curves, strata }: ModelRequest, context: ModelContext): Structure {
-  const mayHaveDates =
-    curves !== undefined || (typeof model !== "string" && (model.curves ?? model.events) !== undefined);
   const { startDay, endTime, states, startTime, changes, isOutline } = context;
+  const hasCurves = curves !== undefined || (typeof model !== "string" && model.curves !== undefined);
   const key = JSON.stringify([
     model,
     curves,
@@ -36,9 +35,14 @@ function structureOf({ model, curves, strata }: ModelRequest, context: ModelCont
     states,
     startTime,
     changes,
-    mayHaveDates && [startDay, endTime, isOutline],
+    hasCurves && [endTime, isOutline],
   ]);
-  return structures.get(key, () => buildStructure(declarationOf(model), { curves, strata }, context));
+  const mayHaveDates = hasCurves || /\d{4}-\d/.test(key);
+  // A model that is shared between start dates knows none.
+  const known = { ...context, startDay: mayHaveDates ? startDay : undefined };
+  return structures.get(`${known.startDay} ${key}`, () =>
+    buildStructure(declarationOf(model), { curves, strata }, known),
+  );
 }
 
 /** Whether a name is of a fit's observation noise, such as `size.cases`. A model passes over these. */

@@ -8,6 +8,7 @@ import { Graph, type NodeId, Tier } from "./graph.ts";
 import { type Applied, expandedSize, parseExpression, type Syntax } from "./parse.ts";
 import type { Expression } from "./schema.ts";
 import { type Bindings, joinName, type Strata, splitName } from "./strata.ts";
+import { withTimes } from "./times.ts";
 
 const LARGEST_MULTIPLIED_POWER = 16;
 
@@ -17,6 +18,7 @@ type Flat = number | string | Applied<Flat> | Flat[];
 export class Scope {
   readonly graph: Graph;
   readonly strata: Strata;
+  readonly #startDay?: number;
   readonly #known: Map<string, NodeId>;
   readonly #pending = new Map<string, () => NodeId>();
   readonly #resolving: string[] = [];
@@ -24,10 +26,11 @@ export class Scope {
   mentionsTime = false;
 
   /** A copy of `source`, whose names must all be resolved, can grow without changing it. */
-  constructor(source: Scope | Strata) {
+  constructor(source: Scope | Strata, startDay?: number) {
     const isCopy = source instanceof Scope;
     this.graph = new Graph(isCopy ? source.graph : undefined);
     this.strata = isCopy ? source.strata : source;
+    this.#startDay = isCopy ? source.#startDay : startDay;
     this.#known = new Map(isCopy ? source.#known : []);
   }
 
@@ -64,13 +67,9 @@ export class Scope {
   #read(expression: Expression, field: string): { syntax: Flat; names: Set<string> } {
     const { strata } = this;
     const names = new Set<string>();
-    const parsed = parseExpression(expression, field);
+    const parsed = parseExpression(withTimes(expression, this.#startDay, field), field);
     if (expandedSize(parsed, strata, field) > LIMITS.expandedTerms)
-      throw modelError(
-        "model-too-large",
-        field,
-        "its sums come to too many terms. Name an inner one in define.",
-      );
+      throw modelError("model-too-large", field, "it comes to too many terms. Name an inner part in define.");
 
     function flatten(syntax: Syntax, bindings: Bindings): Flat {
       if (typeof syntax === "number") return syntax;

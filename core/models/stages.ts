@@ -1,6 +1,7 @@
 /**
  * The linear chain trick: a state becomes k states in a row, each left k times as fast, so that the stay is Erlang
- * with the same mean. People leave from the last stage, by each exit in the same proportions as before.
+ * with the same mean. People leave from the last stage, by each exit in the same proportions as before. But an exit
+ * whose hazard depends on the states, as infection does, is a competing risk, which is the same in every stage.
  */
 
 import { LIMITS } from "../base/limits.ts";
@@ -9,7 +10,7 @@ import { checkCount, indexOfName, modelError } from "./errors.ts";
 import type { Expansion } from "./expand.ts";
 import { byMember } from "./families.ts";
 import { type Flow, FlowMatcher, type WeightedFlow, withFollowers } from "./flow-matching.ts";
-import type { Graph, NodeId } from "./graph.ts";
+import { type Graph, type NodeId, Tier } from "./graph.ts";
 import { perCapita } from "./hazard.ts";
 import { splitName } from "./strata.ts";
 import type { StateSum } from "./types.ts";
@@ -55,8 +56,8 @@ export function totalOf(graph: Graph, { states }: StateSum): NodeId {
 export interface Chains {
   /** Between the solver's states. */
   flows: Flow[];
-  /** A rate with each flow that it counts replaced by the people who really move. */
-  asMoved(rate: NodeId): NodeId;
+  /** A rate with each flow that it counts replaced by the people who really move, and whether what is left reads stages. */
+  asMoved(rate: NodeId): { node: NodeId; missesFlows?: boolean };
 }
 
 /** Whether a flow only changes a person's stratum, as ageing does. It then keeps their stage. */
@@ -70,21 +71,35 @@ export function keepsStage(from?: StateSum, to?: StateSum): boolean {
 /** `declared` are flows between the compartments, at rates that read their totals. */
 export function buildChains(graph: Graph, compartments: StateSum[], declared: Flow[]): Chains {
   if (compartments.every(({ states }) => states.length === 1))
-    return { flows: declared, asMoved: (rate) => rate };
+    return { flows: declared, asMoved: (node) => ({ node }) };
   const exitHazards = compartments.map((): NodeId[] => []);
   const leaving = (hazard: NodeId, state: number): NodeId =>
     graph.apply("multiply", hazard, graph.leaf("state", state));
   const quickened = (hazard: NodeId, { states }: StateSum): NodeId =>
     graph.apply("multiply", graph.literal(states.length), hazard);
 
-  const staged = declared.map(({ rate, field, ...ends }): Flow[] => {
+  const moves = declared.map(({ rate, ...ends }) => {
     const [from, to] = [ends.from, ends.to].map((end) => (end === undefined ? undefined : compartments[end]));
+    const hazard = from && from.states.length > 1 ? perCapita(graph, rate, totalOf(graph, from)) : rate;
+    return {
+      from,
+      to,
+      hazard,
+      isLateral: keepsStage(from, to),
+      isSteady: graph.nodes[hazard].tier < Tier.state,
+    };
+  });
+  const withSteadyExit = new Set(
+    moves.filter(({ isLateral, isSteady }) => isSteady && !isLateral).map(({ from }) => from),
+  );
+
+  const staged = declared.map(({ rate, field, ...ends }, index): Flow[] => {
+    const { from, to, hazard, isLateral, isSteady } = moves[index];
     if (!from || from.states.length === 1) return [{ from: from?.states[0], to: to?.states[0], rate, field }];
-    const hazard = perCapita(graph, rate, totalOf(graph, from));
-    if (keepsStage(from, to))
+    if (isLateral || (!isSteady && withSteadyExit.has(from)))
       return from.states.map((state, stage) => ({
         from: state,
-        to: to?.states[stage],
+        to: to?.states[isLateral ? stage : 0],
         rate: leaving(hazard, state),
         field,
       }));
@@ -115,6 +130,7 @@ export function buildChains(graph: Graph, compartments: StateSum[], declared: Fl
     counted.map(({ flow, weight }) =>
       graph.apply("multiply", weight, graph.sum(staged[flow].map(({ rate }) => rate))),
     );
+  const stages = new Set(compartments.flatMap(({ states }) => (states.length > 1 ? states : [])));
   const marked = withFollowers(graph, onStates(compartments, declared));
   const matcher = new FlowMatcher(graph, marked);
   const flows = marked.flatMap(({ follows }, index) =>
@@ -124,7 +140,15 @@ export function buildChains(graph: Graph, compartments: StateSum[], declared: Fl
     flows: [...flows, ...progress],
     asMoved(rate) {
       const { flows: counted, rest } = matcher.split(rate);
-      return counted.some(isChanged) ? graph.sum([...moved(counted), ...rest]) : rate;
+      // A bare sum of states is person-days, and is meant as it is.
+      const isPersonDays = graph
+        .ancestors(rest)
+        .every((id) => ["state", "add"].includes(graph.nodes[id].kind));
+      return {
+        node: counted.some(isChanged) ? graph.sum([...moved(counted), ...rest]) : rate,
+        ...(!isPersonDays &&
+          graph.leavesOf("state", rest).some((state) => stages.has(state)) && { missesFlows: true }),
+      };
     },
   };
 }

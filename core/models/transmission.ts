@@ -6,6 +6,7 @@
 import { bit, listBits, reachable } from "./dependence.ts";
 import { type Flow, withFollowers } from "./flow-matching.ts";
 import { type Graph, type NodeId, Tier } from "./graph.ts";
+import { splitName } from "./strata.ts";
 import type { StateSum } from "./types.ts";
 
 export interface Transmission {
@@ -13,6 +14,8 @@ export interface Transmission {
   infected: number[];
   /** The flows of new infections. */
   infections: number[];
+  /** The infected states in sets that spread apart from one another, as two strains do. */
+  contagions: number[][];
 }
 
 /** Sets of states, one bit for each. */
@@ -24,6 +27,14 @@ interface Influence {
 }
 
 const NONE: Influence = { raises: 0n, lowers: 0n, carries: 0n };
+
+/** The exponent x of a chance of infection, 1 − exp(x) or 1 − q^x, which is zero when x is. */
+export function chanceExponent(graph: Graph, id: NodeId): NodeId | undefined {
+  const { kind, operands } = graph.nodes[id];
+  if (kind !== "subtract" || graph.literalValue(operands[0]) !== 1) return undefined;
+  const power = graph.nodes[operands[1]];
+  return power.kind === "exp" || power.kind === "pow" ? power.operands.at(-1) : undefined;
+}
 
 /** Parameters are taken to be positive. A denominator, such as the population, drives nothing. */
 function influences(graph: Graph, roots: NodeId[]): Map<NodeId, Influence> {
@@ -45,12 +56,14 @@ function influences(graph: Graph, roots: NodeId[]): Map<NodeId, Influence> {
       .slice(kind === "select" ? 1 : 0)
       .map((each) => found.get(each) ?? NONE);
     const carries = kind === "state" ? bit(value) : first.carries | second.carries;
-    if (kind === "state") found.set(id, { ...NONE, raises: carries, carries });
+    const exponent = found.get(chanceExponent(graph, id) ?? -1);
+    if (exponent) found.set(id, { ...exponent, raises: exponent.raises | exponent.lowers });
+    else if (kind === "state") found.set(id, { ...NONE, raises: carries, carries });
     else if (kind === "divide" || kind === "pow") found.set(id, first);
     else if (kind === "subtract") found.set(id, joined(first, reversed(second), first.carries));
     else if (kind === "add") found.set(id, joined(first, second, first.carries && second.carries && carries));
     else if (kind === "multiply" && operands.some((each) => (graph.literalValue(each) ?? 0) < 0))
-      found.set(id, reversed(joined(first, second, 0n)));
+      found.set(id, { ...reversed(joined(first, second, 0n)), carries });
     else found.set(id, joined(first, second, kind === "exp" ? 0n : carries));
   }
   return found;
@@ -60,6 +73,8 @@ interface DrivenFlow {
   from?: number;
   to?: number;
   drivers: bigint;
+  /** Of an inflow that falls as its own state fills: by a factor, as in (N − I) · V, or by a term, as in shed − decay · B. */
+  limit?: "factor" | "term";
 }
 
 function drivenFlows(graph: Graph, flows: Flow[], compartments: StateSum[]): DrivenFlow[] {
@@ -70,13 +85,18 @@ function drivenFlows(graph: Graph, flows: Flow[], compartments: StateSum[]): Dri
   const stagesOf = compartments.flatMap(({ states }) =>
     states.map(() => states.reduce((set, state) => set | bit(state), 0n)),
   );
-  return withFollowers(graph, flows).map(({ from: own, to, rate, follows }) => {
+  const families = compartments.flatMap(({ name, states }) => states.map(() => splitName(name).family));
+  return withFollowers(graph, flows).map(({ from: own, to, rate, follows }): DrivenFlow => {
     // The second half of a move that is written as two flows.
     const leader = follows?.length === 1 ? flows[follows[0].flow] : undefined;
     const from = own ?? (leader?.to === undefined ? leader?.from : undefined);
-    const { raises, carries } = found.get(rate) ?? NONE;
+    // Travel or ageing infects nobody, whatever sets its pace.
+    if (from !== undefined && families[from] === families[to ?? -1]) return { from, to, drivers: 0n };
+    const { raises, lowers, carries } = found.get(rate) ?? NONE;
     const others = from === undefined ? -1n : ~stagesOf[from];
-    return { from, to, drivers: carries & others || raises & others };
+    const drivers = carries & others || raises & others;
+    if (from !== undefined || !(lowers & bit(to as number))) return { from, to, drivers };
+    return { to, drivers, limit: graph.nodes[rate].kind === "subtract" ? "term" : "factor" };
   });
 }
 
@@ -109,10 +129,12 @@ export function findTransmission(
     if (!isImport) link(from, to);
   }
 
-  // An inflow that leads back to its own drivers is of infections. Any other is shedding, or a tally.
+  // An inflow that leads back to its own drivers, or uses up a pool, is of infections. Any other is shedding, or a tally.
   const inflows = flows.filter(({ from, to }) => from === undefined && !has(susceptible, to));
   for (const inflow of inflows) inflow.drivers &= ~susceptible;
-  const births = inflows.filter(({ to, drivers }) => drivers && reachable(setOf([to]), forward) & drivers);
+  const births = inflows.filter(
+    ({ to, drivers, limit }) => drivers && (limit === "factor" || reachable(setOf([to]), forward) & drivers),
+  );
   for (const { to, drivers } of inflows.filter((inflow) => !births.includes(inflow)))
     for (const state of listBits(drivers)) link(state, to as number);
 
@@ -126,7 +148,20 @@ export function findTransmission(
   const isInfection = (flow: DrivenFlow): boolean =>
     has(infected, flow.to) && !has(infected, flow.from) && candidates.includes(flow);
   const infections = flows.flatMap((flow, index) => (isInfection(flow) ? index : []));
-  const exits = setOf(flows.filter(({ to }) => !has(infected, to)).map(({ from }) => from)) & infected;
+  const exits =
+    setOf(
+      flows.map(({ from, to, limit }) => (limit === "term" ? to : has(infected, to) ? undefined : from)),
+    ) & infected;
   if (infections.length === 0 || (infected & ~reachable(exits, backward)) !== 0n) return undefined;
-  return { infected: listBits(infected), infections };
+
+  for (const { to, drivers } of infections.map((index) => flows[index]))
+    for (const state of listBits(drivers)) link(state, to as number);
+  const neighbours = states.map((state) => (forward[state] | backward[state]) & infected);
+  const contagions: number[][] = [];
+  for (let left = infected; left !== 0n; ) {
+    const linked = reachable(left & -left, neighbours);
+    contagions.push(listBits(linked));
+    left &= ~linked;
+  }
+  return { infected: listBits(infected), infections, contagions };
 }

@@ -22,6 +22,8 @@ export interface Output {
   state?: string;
   /** The parameters that are also fitted by default when it is observed. */
   fit?: string[];
+  /** Set on a flow that reads a state with stages, but counts none of the flows. */
+  missesFlows?: boolean;
   /** Of a total: the outputs that it adds up. */
   members?: string[];
   /** The parameters that can affect it. */

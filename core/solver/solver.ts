@@ -93,7 +93,7 @@ export function initialState(
 const FAILURE_MESSAGES: Record<number, string> = {
   [Failure.badStart]: `An initial state is not a finite number, or the start time is not within ${LIMITS.modelDays} days of t = 0. Look for a division by zero or the logarithm of a number that is not positive.`,
   [Failure.notFinite]:
-    "A rate or state became infinite or undefined. Look for a division by zero, the root or logarithm of a negative number, or growth without bound.",
+    "A rate or state became infinite or undefined. Look for a division by zero (as by an empty group), the root or logarithm of a negative number, or growth without bound.",
   [Failure.tooFast]: `The rates are too fast for the solver, or a state grows without bound. Check that rates are per day and that transmission is divided by the population, or raise solver.maxStepsPerDay (at most ${LIMITS.solverStepsPerDay}).`,
   [Failure.tooLong]:
     "The solution needs too many steps for a model of this size. Shorten the period, lower stepsPerDay or simplify the model.",

@@ -100,6 +100,6 @@ export function invert(listed: usize): void {
 
 // @inline
 export function inverted(at: usize): f64 {
-  const count = f64(load<i32>(at, COUNTS));
-  return count < load<f64>(at, TRIALS) ? count : load<f64>(at, TRIALS);
+  const count = v128.load64_splat(at, COUNTS);
+  return f64x2.extract_lane(f64x2.pmin(f64x2.convert_low_i32x4_s(count), v128.load64_splat(at, TRIALS)), 0);
 }

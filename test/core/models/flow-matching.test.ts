@@ -47,6 +47,21 @@ describe("matching an expression to flows", () => {
     expect(weights(matchFlows(graph, scope.lower(expression, "output"), lowerFlows))).toEqual(expected);
   });
 
+  it("follows a name where two flows have one formula, and matches none that is in doubt", () => {
+    const match = (rates, expression) => {
+      const define = { recovery: "0.5 * gamma * I", death: "0.5 * gamma * I" };
+      const exits = ["R", "D"].map((to, at) => ({ from: "I", to, rate: rates[at] }));
+      const { scope, graph, flows, weights } = lowered({ parameters, states, define, flows: exits });
+      return weights(matchFlows(graph, scope.lower(expression, "output"), flows));
+    };
+    expect(match(["recovery", "death"], "rho * death")).toEqual({ 1: 0.6 });
+    expect(match(["0.5 * gamma * I", "death"], "death")).toEqual({ 1: 1 });
+    expect(match(["recovery", "death"], "gamma * I")).toEqual({ 0: 1, 1: 1 });
+    const unequal = ["0.9 * gamma * I", "0.1 * gamma * I"];
+    expect(match(unequal, "rho * gamma * I")).toEqual({ 0: 0.6, 1: 0.6 });
+    expect(match(unequal, "0.8 * 0.1 * gamma * I")).toBeUndefined();
+  });
+
   it("finds the flows that only keep a tally", () => {
     const followers = (model) => {
       const { graph, flows, weights } = lowered(model);

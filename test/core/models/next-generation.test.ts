@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { BUILT_IN_MODELS, resolveModel } from "../../../core/models/index.ts";
+import { BUILT_IN_MODELS, modelNotes, resolveModel } from "../../../core/models/index.ts";
 import { createSolver } from "../../../core/solver/index.ts";
 import { expectClose } from "../../support/close.ts";
 import { BY_AGE, solveOne } from "../../support/models.ts";
@@ -54,6 +54,45 @@ describe("Rt from the next-generation matrix", () => {
       "reinfection",
       sir("beta * S * I / N", flow("R", "I", "k * R * I / N")),
       "(beta * S + k * R) / N / gamma",
+    ],
+    [
+      "a chance of infection",
+      sir("S * (1 - exp(-beta * I / N))"),
+      "S * (1 - exp(-beta * I / N)) / I / gamma",
+    ],
+    ["Reed and Frost's chance", sir("S * (1 - (1 - mu / 20)^I)"), "S * (1 - (1 - mu / 20)^I) / I / gamma"],
+    [
+      "a capped exit",
+      sir("beta * S * I / N", flow("I", "X", "min(k * I, 2)")),
+      "beta * S / N / (gamma + min(k, 2 / I))",
+    ],
+    [
+      "leaky protection in stages",
+      {
+        ...sir("beta * S * I / N0", flow("X", "S", "mu * X"), flow("X", "I", "k * X * I / N0")),
+        states: { ...states, X: 500 },
+        stages: { X: 3 },
+      },
+      "(beta * S + k * X) / N0 / gamma",
+    ],
+    [
+      "a reservoir in one flow",
+      sir("S * k * X / N", flow("", "X", "2 * I - sigma * X")),
+      "S / N * 2 * k / sigma / gamma",
+    ],
+    [
+      "Ross and Macdonald's form",
+      {
+        parameters,
+        states: { I: 10, V: 0 },
+        flows: [
+          flow("", "I", "beta * V * (N0 - I) / N0"),
+          flow("I", "", "gamma * I"),
+          flow("", "V", "k * I * (5000 - V) / N0"),
+          flow("V", "", "sigma * V"),
+        ],
+      },
+      "sqrt(beta * (N0 - I) / N0 / sigma * k * (5000 - V) / N0 / gamma)",
     ],
     ["stages", { ...sir("beta * S * I / N"), stages: { I: 4 } }, PLAIN],
     [
@@ -130,6 +169,35 @@ describe("Rt from the next-generation matrix", () => {
     }).values;
     expect(beside.slice(0, 2)).toEqual(alone);
     expectClose(beside[2], 0.2 * (5.95 + Math.hypot(0.05, 0.01)), 1e-5);
+  });
+
+  it("holds with nobody infected", () => {
+    const model = {
+      ...sir("S * (1 - exp(-beta * I / N))", flow("I", "X", "min(k * I, 2)")),
+      states: { ...states, I: 0 },
+    };
+    expectRt(model, "beta / (gamma + k)");
+  });
+
+  it("is the same with travel whose pace the states set", () => {
+    const travel = ["S", "E", "I"].map((state) =>
+      flow(`${state}[age]`, `${state}[j in age]`, `1e-20 * ${state}[age] * (S[j] + I[j])`),
+    );
+    const [plain, moving] = [BY_AGE.flows, [...BY_AGE.flows, ...travel]].map(
+      (flows) => solveOne({ model: { ...BY_AGE, flows } }, [RT], [0])[0][0],
+    );
+    expectClose(moving, plain, 1e-7);
+  });
+
+  it("warns where two things spread, and says when there is none", () => {
+    const codes = (model) =>
+      modelNotes(resolveModel({ model }), 10).map(({ code, level }) => `${level} ${code}`);
+    const imitation = [flow("S", "X", "k * S * X / N0"), flow("X", "S", "mu * X")];
+    expect(codes(sir("beta * S * I / N0", ...imitation))).toEqual(["warning rt-several"]);
+    expect(codes(BY_AGE)).toEqual(["info rt-next-generation"]);
+    expect(codes({ parameters, states, flows: [flow("S", "I", "beta * S * I")] })).toEqual([
+      "info rt-unknown",
+    ]);
   });
 
   it.each([

@@ -56,6 +56,21 @@ describe("stages", () => {
     expectClose((await simulate({ model, days: 6 })).states.I[6], 1000 * erlangSurvival(3, 5, 6), 1e-6);
   });
 
+  it("keep a competing exit within its cap", async () => {
+    const flows = [waiting.flows[0], { from: "I", to: "D", rate: "min(0.2 * I, 10)" }];
+    const { states, notes } = await simulate({
+      model: { ...waiting, flows, stages: { I: 3 }, outputs: { bedDays: { flow: "I" } } },
+      days: 8,
+    });
+    expectClose(states.D[8], 80, 1e-7);
+    expect(notes).toEqual([]);
+  });
+
+  it("warn of an output that reads them and counts no flow", async () => {
+    const model = { ...waiting, stages: { I: 3 }, outputs: { left: { flow: "I / 5" } } };
+    expect(codes(await simulate({ model }))).toContain("output-not-a-flow");
+  });
+
   it("are kept by people who change stratum", async () => {
     const model = {
       strata: { age: ["young", "old"] },
@@ -150,6 +165,30 @@ describe("events", () => {
     ]).toEqual([133333, 799999, 0, 0, 0, 0, 1, 1, 66666, 0]);
   });
 
+  it("age everybody once", async () => {
+    const model = {
+      strata: { age: ["young", "middle", "old"] },
+      states: { "S[age]": [100, 50, 0] },
+      flows: [],
+      events: [{ at: 1, from: "S[age]", to: "S[age + 1]", amount: "S[age]" }],
+    };
+    const { states } = await simulate({ model, days: 1 });
+    expect(model.strata.age.map((age) => states[`S[${age}]`][1])).toEqual([0, 100, 50]);
+  });
+
+  it("can be moved by a scenario, before their time or after", async () => {
+    const model = { ...decay, events: [{ at: "when", to: "B", amount: 7 }] };
+    const scenarios = [{ value: 1.5 }, { value: 4, from: 2 }].map((change) => ({
+      changes: [{ parameter: "when", ...change }],
+    }));
+    const result = await simulate({ model, scenarios, days: 5 });
+    expect([result, ...result.scenarios].map(({ states }) => states.B.join(""))).toEqual([
+      "000777",
+      "007777",
+      "000077",
+    ]);
+  });
+
   it("are said not to happen before the start", async () => {
     expect(
       codes(await simulate({ model: { ...decay, events: [{ at: -1, to: "A", amount: 5 }] } })),
@@ -188,6 +227,29 @@ describe("conditions", () => {
     expectClose(total("k * t > -7", 10, { k: -2 }), 3.5, 1e-12);
     expectClose(total("k * t > -7", 10, { k: 0 }), 10, 1e-12);
     expectClose(total("sin(t) > 0.5", 6), (2 * Math.PI) / 3, 1e-6);
+  });
+
+  it("read a date as its time, whichever start the model had before", async () => {
+    const model = { states: { A: 0 }, flows: [{ to: "A", rate: "t < 2025-02-01" }] };
+    for (const [start, days] of [
+      ["2025-01-01", 31],
+      ["2025-01-20", 12],
+    ])
+      expectClose((await simulate({ model, start })).states.A.at(-1), days, 1e-12);
+    expect(refusal({ model })).toMatch(/start-needed model.flows.0.rate/);
+    expect(
+      refusal({ model: { ...model, flows: [], events: [{ at: "03/01/2024", to: "A", amount: 1 }] } }),
+    ).toMatch(/bad-date/);
+  });
+
+  it("can recur, with mod and floor", () => {
+    expectClose(total("mod(t, 7) < 5", 70), 50, 1e-6);
+    expectClose(total("floor(t / 2) + round(0.6) + abs(-2)", 6), 24, 1e-6);
+    expect(
+      refusal({
+        model: { ...DECLARED_SIR, define: { infection: `${"abs(".repeat(60)}I${")".repeat(60)}` } },
+      }),
+    ).toMatch(/too many terms/);
   });
 
   it("on a state are found as it crosses", () => {

@@ -22,7 +22,7 @@ describe("strata", () => {
       days: 30,
       model: {
         strata: { group: ["a", "b", "0-19", "65+"] },
-        parameters: { beta: 1.5, gamma: 0.5, "N[group]": [100, 200, 63, 400] },
+        parameters: { beta: 1.5, gamma: 0.5, "census[group]": 5000, "N[group]": [100, 200, 63, 400] },
         states: { "S[group]": "N[group] - seed[group]", "I[group]": "seed[group]", "R[group]": 0 },
         define: {
           all: "sum(a, group, N[a])",
@@ -36,6 +36,7 @@ describe("strata", () => {
         outputs: {
           "cases[group]": { flow: "infection[group]" },
           "attack[group]": { level: "R[group] / N[group]" },
+          "rate[group]": { flow: "1e5 * infection[group] / census[group]" },
         },
       },
     });
@@ -48,6 +49,7 @@ describe("strata", () => {
     );
     expect(Object.keys(split.outputs)).toContain("attack[0-19]");
     expect(Object.keys(split.outputs)).not.toContain("attack");
+    expect(Object.keys(split.outputs)).not.toContain("rate");
   });
 
   it("take lists, matrices, rows and single members as values", () => {

@@ -21,7 +21,6 @@ test.each([
   [300, 0.07],
   [300, 0.3],
   [300, 0.31],
-  [3, 1 - 1e-12],
   [500, 0.9],
   [20_000, 0.3],
   [1e10, 3e-10],
@@ -38,6 +37,11 @@ test.each([
   const [stayed, left] = sample(model, ["X", "Y"], { count });
   expectDistribution(left, binomialMasses(people, chance));
   expect(stayed.every((value, member) => value + left[member] === people)).toBe(true);
+});
+
+test.each([30, 200, 1e4])("everybody leaves at a hazard of %d a step", (hazard) => {
+  const model = declare({ states: { X: 3 }, flows: [{ from: "X", rate: `${hazard} * X` }] });
+  expect(new Set(sample(model, ["X"], { count: 1000 })[0])).toEqual(new Set([0]));
 });
 
 test.each([0.01, 3, 19.9, 109.9, 110.1, 400, 1e8])("an inflow of %d a day is Poisson", (rate) => {
