@@ -11,7 +11,7 @@ import { poolPasses, replicateFilters, summarisePasses } from "../methods/partic
 import { particleNotes } from "../methods/particles/notes.ts";
 import { modelNotes } from "../models/index.ts";
 import { logDensityOf } from "../observation/family.ts";
-import { isStochastic } from "../process/settings.ts";
+import { isStochastic, stepsPerDayOf } from "../process/settings.ts";
 import { positionOf } from "../process/timeline.ts";
 import { isoFromDay } from "../series/calendar.ts";
 import { failureError } from "../solver/index.ts";
@@ -45,6 +45,7 @@ export interface LikelihoodResult {
   /** Null where the model cannot give the data. */
   logLikelihood: number | null;
   standardError: number | null;
+  stepsPerDay?: number;
   particles?: number;
   replicates?: (number | null)[];
   points: { date: string; logLikelihood: number | null; effectiveSampleSize?: number | null }[];
@@ -183,6 +184,7 @@ export function likelihood(input: LikelihoodInput): Computation<LikelihoodResult
   return mapResult(evaluating, (found) => ({
     model: model.name,
     process: hasChance ? "stochastic" : "deterministic",
+    ...(hasChance && { stepsPerDay: stepsPerDayOf(input.process) }),
     loss: setup.loss.name,
     start: isoFromDay(setup.startDay),
     parameters: {

@@ -11,7 +11,7 @@ import { positionOf, timeAt } from "../process/timeline.ts";
 import { DAYS_PER_WEEK, dayFromIso, daysPerStep, isoFromDay } from "../series/calendar.ts";
 import { dayAt, toRegular } from "../series/regular.ts";
 import type { Point, RegularSeries, Step } from "../series/types.ts";
-import type { ObservationInput, ObservedSeries } from "./types.ts";
+import type { CalibrationInput, ObservationInput, ObservedSeries } from "./types.ts";
 
 export interface OutputKind {
   name: string;
@@ -180,8 +180,30 @@ function overlapNotes(names: readonly string[]): Note[] {
   return [warning("total-and-members", message)];
 }
 
+/** Of the values in the training window that the start leaves out. `opens` is the latest start that would keep all. */
+function beforeStartNotes(
+  series: ObservedSeries[],
+  startDay: number,
+  fromDay: number,
+  opens: number,
+): Note[] {
+  const lost = series.flatMap((each) => {
+    const count = (each.spanning ?? each.given)
+      .subarray(0, each.firstFitted)
+      .filter((value, index) => !Number.isNaN(value) && startDay + timeAt(each, index) >= fromDay).length;
+    return count > 0 ? [{ name: each.name, count }] : [];
+  });
+  if (lost.length === 0) return [];
+  const total = sum(lost.map(({ count }) => count));
+  const message = `${total} ${total > 1 ? "observations" : "observation"} of ${listNames(lost.map(({ name }) => name))} ${total > 1 ? "are" : "is"} not fitted, as the model starts on ${isoFromDay(startDay)} and a count needs its whole day or week after that. Set start to ${isoFromDay(opens)} or earlier to use all, or set trainFrom to leave them out on purpose.`;
+  return [warning("before-start", message)];
+}
+
 /** Unless `start` is given, t = 0 is where the first training observation begins. */
-export function resolveObservations(input: ObservationInput, outputs: readonly OutputKind[]): Observations {
+export function resolveObservations(
+  input: ObservationInput & Pick<CalibrationInput, "initial">,
+  outputs: readonly OutputKind[],
+): Observations {
   const names = Object.keys(input.data);
   if (names.length === 0) {
     const message = `data is empty. Give a series for one of the outputs ${listNames(outputs.map(({ name }) => name))}, or send a data file.`;
@@ -225,8 +247,8 @@ export function resolveObservations(input: ObservationInput, outputs: readonly O
     const message = `totals sums the series of flow outputs, and none is observed. To compare a level with the running total of new counts, name it: totals ${JSON.stringify(names.slice(0, 1))}.`;
     throw new InputError("invalid-input", message, { field: "totals" });
   }
-  const startDay =
-    input.start === undefined ? Math.min(...laid.map(({ opens }) => opens)) : dayFromIso(input.start);
+  const opens = Math.min(...laid.map((each) => each.opens));
+  const startDay = input.start === undefined ? opens : dayFromIso(input.start);
 
   const series = laid.map(({ name, output, grid, spacing, isFlow, spans }): ObservedSeries => {
     const kind = isTotalled(input, outputs[output]) ? "total" : isFlow ? "new" : "level";
@@ -265,6 +287,9 @@ export function resolveObservations(input: ObservationInput, outputs: readonly O
     throw new InputError("too-many-days", message, { field: "start", status: 413 });
   }
   const notes = [...series.flatMap(gapNotes), ...overlapNotes(names)];
+  // An early window is fitted to what comes before the start.
+  const initial = typeof input.initial === "object" ? input.initial.name : input.initial;
+  if (initial !== "early-window") notes.push(...beforeStartNotes(series, startDay, fromDay, opens));
   if (input.start === undefined) {
     const message = `The model starts (t = 0) on ${isoFromDay(startDay)}, where the fitted data begin. Set start to change that.`;
     notes.push(note("start-assumed", message));

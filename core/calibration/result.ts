@@ -60,6 +60,7 @@ export interface CalibrationResult extends ProjectedFit, Partial<ParameterSummar
   uncertainty?: { source: DrawSource | "fisher"; level: number; includesNoise: false };
   draws?: Record<string, number[]>;
   process?: "stochastic";
+  stepsPerDay?: number;
   logLikelihood?: number;
   standardError?: number | null;
   particles?: number;

@@ -3,19 +3,20 @@
  * threshold. It has died out if nobody is infected and they have not.
  */
 
-import { exp, log } from "../math/elementary.ts";
-import { sum } from "../math/summary.ts";
 import type { Model } from "../models/types.ts";
 import { BandLayout } from "../predictive/bands.ts";
-import { initialState, type Quantity } from "../solver/index.ts";
-
-/** Chains of infection this long hardly ever end by chance alone, however large the population. */
-const LARGEST_THRESHOLD = 1000;
+import type { Quantity } from "../solver/index.ts";
 
 const Phase = { neverInfected: 0, infected: 1, clear: 2 } as const;
 
-export interface Outbreaks {
+export interface TakeOff {
+  /** The new infections from which an outbreak has taken off. */
   threshold: number;
+  /** Rt is above 1 for a time, but the differential equations give no wave to set the threshold by. */
+  isMarginal: boolean;
+}
+
+export interface Outbreaks extends TakeOff {
   /** By run: its new infections so far, and its `Phase`. */
   sizes: Float64Array;
   phases: Uint8Array;
@@ -33,22 +34,9 @@ export function outbreakQuantities({ equations: { transmission } }: Model): Quan
   return transmission ? [{ flows: transmission.infections }] : [];
 }
 
-/**
- * Among S susceptible people, minor outbreaks stay of order 1 and major ones are of order S. At R0 = 1, where the two
- * meet, they are of order S^(2/3), so that lies between them.
- */
-export function usualThreshold(model: Model): number {
-  const { flows, transmission } = model.equations;
-  const sources = [...new Set(transmission?.infections.map((flow) => flows[flow].from))];
-  const { states } = initialState(model);
-  const susceptible = sum(sources.map((state) => (state === undefined ? Infinity : states[state])));
-  if (!(susceptible >= 1 && susceptible < Infinity)) return LARGEST_THRESHOLD;
-  return Math.min(LARGEST_THRESHOLD, Math.round(exp((2 / 3) * log(susceptible))));
-}
-
-export function startOutbreaks(threshold: number, runs: number, times: number, levels: number): Outbreaks {
+export function startOutbreaks(takeOff: TakeOff, runs: number, times: number, levels: number): Outbreaks {
   return {
-    threshold,
+    ...takeOff,
     sizes: new Float64Array(runs),
     phases: new Uint8Array(runs),
     noneInfected: new Float64Array(times),
@@ -82,6 +70,11 @@ export function followOutbreaks(
   }
   infections.set(sizes);
   new BandLayout(1, levels).record(outbreaks.bands, position, 0, infections);
+}
+
+/** The sizes of the runs that have nobody infected. */
+export function endedSizes({ sizes, phases }: Outbreaks): Float64Array {
+  return sizes.filter((_, run) => phases[run] !== Phase.infected);
 }
 
 export function countNeverInfected({ phases }: Outbreaks): number {

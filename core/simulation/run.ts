@@ -16,6 +16,7 @@ import type { Simulation } from "./request.ts";
 import { type StochasticRuns, type StochasticSettings, stochasticRuns } from "./stochastic.ts";
 import { replicate } from "./synthetic.ts";
 import type { Table } from "./table.ts";
+import { findTakeOff } from "./take-off.ts";
 import { trajectory } from "./trajectory.ts";
 
 export interface RunSettings {
@@ -99,14 +100,17 @@ function solveStochasticRun(
   baseline?: Baseline,
 ): Computation<SolvedRun> {
   const { model, request } = simulation;
-  const { levels, replicates: count } = settings;
+  const { levels, replicates: count, threshold } = settings;
   // The runs and the check of their steps each compile a program.
   return pipeline({})
     .stage("compiled", () => once("compiling", 2 * compilingWork(model), () => null), { weight: 0 })
-    .stage("runs", () => stochasticRuns(simulation, settings))
     .stage("notes", () => checkStochasticSteps(model, model.values, request.days, request.process), {
       weight: 0,
     })
+    .stage("takeOff", ({ notes }) => findTakeOff(simulation, { threshold, isCoarse: notes.length > 0 }), {
+      weight: 0,
+    })
+    .stage("runs", ({ takeOff }) => stochasticRuns(simulation, settings, takeOff))
     .stage("totals", ({ runs }) => totalQuantiles(simulation, { levels, count }, runs, baseline), {
       weight: 0,
     })

@@ -9,7 +9,13 @@ import { BandLayout, quantilesWork } from "../predictive/bands.ts";
 import { type Ensemble, propagateEnsemble } from "../process/propagate.ts";
 import type { Computation } from "../steps/computation.ts";
 import type { Bands } from "./bands.ts";
-import { followOutbreaks, type Outbreaks, outbreakQuantities, startOutbreaks } from "./outbreaks.ts";
+import {
+  followOutbreaks,
+  type Outbreaks,
+  outbreakQuantities,
+  startOutbreaks,
+  type TakeOff,
+} from "./outbreaks.ts";
 import { drawOfReplicate, type Simulation } from "./request.ts";
 import { STREAMS } from "./streams.ts";
 import { newTable, type Table, VALUE_WORK } from "./table.ts";
@@ -26,8 +32,8 @@ export interface StochasticSettings {
   /** How many of the runs keep their series, and whether those include the states. */
   kept: number;
   keepsStates: boolean;
-  /** See `Outbreaks`. */
-  threshold: number;
+  /** The user's own. See `TakeOff`. */
+  threshold?: number;
 }
 
 export interface StochasticRuns {
@@ -90,9 +96,10 @@ export function summaryWorkEach({ model, request }: Simulation): number {
 export function stochasticRuns(
   simulation: Simulation,
   settings: StochasticSettings,
+  takeOff: TakeOff,
 ): Computation<StochasticRuns> {
   const { model, timeline, request } = simulation;
-  const { levels, seed, replicates, kept, keepsStates, threshold } = settings;
+  const { levels, seed, replicates, kept, keepsStates } = settings;
   const { noise } = request;
   const timeCount = timeline.times.length;
   const stateCount = model.states.length;
@@ -138,7 +145,7 @@ export function stochasticRuns(
       outputs: newTable(simulation, kept * outputCount * timeCount),
       states: newTable(simulation, keepsStates ? kept * stateCount * timeCount : 0),
       outbreaks:
-        ofOutbreaks.length > 0 ? startOutbreaks(threshold, replicates, timeCount, levels.length) : null,
+        ofOutbreaks.length > 0 ? startOutbreaks(takeOff, replicates, timeCount, levels.length) : null,
     }),
     workAt: () => work,
     visit(runs, position, values) {

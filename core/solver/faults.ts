@@ -7,7 +7,7 @@ import { sum } from "../math/summary.ts";
 import type { Model } from "../models/types.ts";
 import { lastFault, type Plan, runPlan } from "./kernel.ts";
 import { ROW } from "./layout.ts";
-import { notStochastic } from "./moves.ts";
+import { describeEnds, notStochastic } from "./moves.ts";
 import type { SolverSettings } from "./settings.ts";
 import { type Batch, Failure } from "./types.ts";
 
@@ -55,16 +55,12 @@ export function findFault(
     new InputError("not-stochastic", `${field}: ${fault}`, { status: 422, field });
   const flow = flowsBySlot.get(slot);
   if (failures[0] === Failure.badRate && flow) {
-    const ends = [
-      ...(flow.from === undefined ? [] : [`from ${model.states[flow.from]}`]),
-      ...(flow.to === undefined ? [] : [`to ${model.states[flow.to]}`]),
-    ];
     const fault = Number.isFinite(value)
       ? "is negative, which has no meaning when whole people move by chance. Write each direction as a flow of its own, or keep the rate from falling below zero with max(0, …)."
       : "is not a finite number. Look for a division by zero, as by states that are all empty, or the root or logarithm of a negative number.";
     return refusal(
       `${flow.field}.rate`,
-      `at t = ${formatNumber(time)} the rate of the flow ${ends.join(" ")} ${fault}`,
+      `at t = ${formatNumber(time)} the rate of the flow ${describeEnds(flow, model.states)} ${fault}`,
     );
   }
   if (failures[0] !== Failure.negativeState) return undefined;

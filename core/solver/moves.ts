@@ -11,9 +11,12 @@ import type { Graph, NodeId } from "../models/graph.ts";
 import { perCapita } from "../models/hazard.ts";
 import { ROW } from "./layout.ts";
 import { type Instruction, rowAddress, type Scheduler } from "./schedule.ts";
+import { findSplits } from "./splits.ts";
 
 /** 2^500. A flow with no `from` leaves a pool of this size, which makes its binomial a Poisson to the last bit. */
 const POOL = Number(1n << 500n);
+
+const MOST_LISTED = 12;
 
 /** A row that sums flows between outputs: those that an output's expression counts, or those that are listed. */
 export type Counter = { row: number } & ({ name: string; node: NodeId } | { flows: readonly number[] });
@@ -44,6 +47,26 @@ export function notStochastic(field: string, fault: string): InputError {
   return modelError("not-stochastic", field, fault);
 }
 
+/** Such as "from S to I". */
+export function describeEnds({ from, to }: Flow, stateNames: readonly string[]): string {
+  return [
+    ...(from === undefined ? [] : [`from ${stateNames[from]}`]),
+    ...(to === undefined ? [] : [`to ${stateNames[to]}`]),
+  ].join(" ");
+}
+
+/** Each declared flow once, by the first of its members. The moves between stages have no place among the flows. */
+function listFlows(flows: Flow[], stateNames: readonly string[]): string {
+  const firsts = new Map<string, Flow>();
+  for (const flow of flows)
+    if (flow.field.startsWith("model.flows") && !firsts.has(flow.field)) firsts.set(flow.field, flow);
+  const listed = [...firsts.values()]
+    .slice(0, MOST_LISTED)
+    .map((flow) => `${flow.field} (${describeEnds(flow, stateNames)})`);
+  const more = firsts.size - listed.length;
+  return `${listed.join(", ") || "none"}${more > 0 ? ` and ${more} more` : ""}`;
+}
+
 /** Drawn apart, the two halves of one move would make and lose people. */
 function refuseHalfMoves(graph: Graph, drawn: Flow[]): void {
   const inflows = drawn.filter(
@@ -67,6 +90,7 @@ export function compileMoves(
   scheduler: Scheduler,
   equations: Equations,
   counters: Counter[],
+  stateNames: readonly string[],
 ): Moves {
   const flows = withFollowers(graph, equations.flows);
   const drawn = flows.filter(({ follows }) => !follows);
@@ -93,29 +117,35 @@ export function compileMoves(
     return slot;
   }
 
-  const moved = new Map(drawn.map((flow) => [flow, slotFor(flow)]));
+  // A flow that is shared out is drawn as its branches, which compete like any other exits.
+  const splits = findSplits(graph, flows);
+  const drawsOf = (flow: Flow): Flow[] => splits.get(flow)?.map((branch) => flows[branch.flow]) ?? [flow];
+  const moved = new Map(drawn.flatMap(drawsOf).map((flow) => [flow, slotFor(flow)]));
   const exitsBySource = new Map<number | Flow, Flow[]>();
   for (const flow of drawn)
     exitsBySource.set(flow.from ?? flow, [...(exitsBySource.get(flow.from ?? flow) ?? []), flow]);
   for (const exits of exitsBySource.values()) {
     const [{ from }] = exits;
     moves.sources.push(from === undefined ? keep(graph.literal(POOL)) : rowAddress(from) + ROW.value);
-    moves.sources.push(exits.length);
+    moves.sources.push(exits.flatMap(drawsOf).length);
     for (const exit of exits) {
       const hazard =
         from === undefined
           ? graph.apply("multiply", exit.rate, graph.literal(1 / POOL))
           : perCapita(graph, exit.rate, graph.leaf("state", from));
-      moves.sources.push(keep(hazard), moved.get(exit) as number);
+      const branches = splits.get(exit);
+      if (!branches) moves.sources.push(keep(hazard), moved.get(exit) as number);
+      for (const { flow, weight } of branches ?? [])
+        moves.sources.push(keep(graph.apply("multiply", weight, hazard)), moved.get(flows[flow]) as number);
     }
   }
 
   /** A slot of people, times a weight unless that is one. */
   type Term = { slot: number; weight?: number };
 
-  function termOf({ flow, weight }: WeightedFlow): Term {
-    const slot = moved.get(flows[flow]) as number;
-    return graph.literalValue(weight) === 1 ? { slot } : { slot, weight: keep(weight) };
+  function termsOf({ flow, weight }: WeightedFlow): Term[] {
+    const scale = graph.literalValue(weight) === 1 ? {} : { weight: keep(weight) };
+    return drawsOf(flows[flow]).map((each) => ({ slot: moved.get(each) as number, ...scale }));
   }
 
   function inWholePeople(flow: Flow, term: Term): Term {
@@ -126,8 +156,9 @@ export function compileMoves(
   }
 
   const termsByFlow = flows.map((flow): Term[] => {
-    if (!flow.follows) return [{ slot: moved.get(flow) as number }];
-    const terms = flow.follows.map(termOf);
+    if (!flow.follows || moved.has(flow))
+      return drawsOf(flow).map((each) => ({ slot: moved.get(each) as number }));
+    const terms = flow.follows.flatMap(termsOf);
     return whole.has((flow.from ?? flow.to) as number)
       ? terms.map((term) => inWholePeople(flow, term))
       : terms;
@@ -158,10 +189,10 @@ export function compileMoves(
     if (!counted) {
       throw notStochastic(
         `model.outputs.${counter.name}.flow`,
-        "it matches no flow, so a stochastic process has no people to count for it. Write it as the rate of one of model.flows, a multiple of one or a sum of these, or make it a level.",
+        `it matches no flow, so a stochastic process has no people to count for it. The flows are ${listFlows(drawn, stateNames)}. Write it as the rate of one of these, a multiple of one or a sum of them, or make it a level. Where it could be a share of several, name the flow's rate in define, and use that name in both the flow and the output.`,
       );
     }
-    move(counter.row, 1, counted.map(termOf));
+    move(counter.row, 1, counted.flatMap(termsOf));
   }
   return moves;
 }

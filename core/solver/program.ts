@@ -116,7 +116,7 @@ function scheduleEvents(
 }
 
 export function compileProgram(
-  { equations, parameters }: Model,
+  { equations, parameters, states: stateNames }: Model,
   quantities: Quantity[],
   isAdaptive: boolean,
   isStochastic = false,
@@ -135,7 +135,7 @@ export function compileProgram(
 
   const counters = flows.filter((flow) => counted.has(flow)).map((flow) => ({ ...flow, row: flowRow(flow) }));
   const { roots, ...moves } = isStochastic
-    ? compileMoves(graph, scheduler, equations, counters)
+    ? compileMoves(graph, scheduler, equations, counters, stateNames)
     : { ...NO_MOVES, roots: slopes };
 
   // The rates come first, so that their slots depend on nothing else and generated code can be matched to them.

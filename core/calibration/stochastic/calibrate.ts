@@ -3,6 +3,7 @@
 import type { Note } from "../../base/notes.ts";
 import { compileDerived } from "../../models/derived.ts";
 import { risingLevels } from "../../predictive/scores.ts";
+import { stepsPerDayOf } from "../../process/settings.ts";
 import { known } from "../../steps/combinators.ts";
 import type { Computation } from "../../steps/computation.ts";
 import { type Pipeline, pipeline } from "../../steps/pipeline.ts";
@@ -125,6 +126,7 @@ export function calibrateProcess(input: Input): Computation<CalibrationResult> {
           ...result,
           simulation: { ...result.simulation, process },
           process: "stochastic",
+          stepsPerDay: stepsPerDayOf(process),
           logLikelihood,
           standardError: finiteOrNull(standardError),
           particles,

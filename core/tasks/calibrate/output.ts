@@ -129,6 +129,7 @@ export const calibrationResultSchema: z.ZodType<CalibrationResult> = z.object({
     .optional()
     .describe("Stochastic: at the estimate, with all constants and without any prior."),
   standardError: z.number().nullable().optional().describe("The Monte Carlo error of logLikelihood."),
+  stepsPerDay: z.int().optional().describe("Stochastic: the steps that made a day."),
   particles: z.int().optional().describe("Stochastic: how many each filter had."),
   threshold: z.number().optional().describe("ABC: the largest loss that it accepted."),
   logEvidence: z.number().optional().describe("Transitional MCMC: the log of the marginal likelihood."),

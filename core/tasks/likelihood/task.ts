@@ -30,6 +30,7 @@ const resultSchema: z.ZodType<LikelihoodResult> = z.object({
     .describe(
       "Its Monte Carlo error: 0 if the process is deterministic, and null without two filters to compare.",
     ),
+  stepsPerDay: z.int().optional().describe("Of a stochastic process."),
   particles: z.int().optional().describe("In each filter."),
   replicates: z.array(logLikelihood).optional().describe("Each filter's log-likelihood."),
   points: z
@@ -50,7 +51,7 @@ const { observation, solver, seed } = fitFields;
 
 export const likelihoodTask = defineTask({
   name: "likelihood",
-  revision: 1,
+  revision: 2,
   summary:
     "The log-likelihood of a model's parameter values, by particle filter if its process is stochastic",
   input: z.strictObject({

@@ -12,13 +12,19 @@ function rowsOf({ particles }: LikelihoodResult, points: LikelihoodResult["point
   );
 }
 
-function headline({ logLikelihood, standardError, particles, replicates = [] }: LikelihoodResult): string {
+function headline({
+  logLikelihood,
+  standardError,
+  particles,
+  stepsPerDay,
+  replicates = [],
+}: LikelihoodResult): string {
   const found =
     logLikelihood === null
       ? "The likelihood is 0"
       : `Log-likelihood ${writeLogLikelihood(logLikelihood, standardError)}`;
   if (!particles) return `${found}, of the differential equations`;
-  return `${found}, from ${replicates.length} ${replicates.length > 1 ? "filters" : "filter"} of ${formatNumber(particles)} particles`;
+  return `${found}, from ${replicates.length} ${replicates.length > 1 ? "filters" : "filter"} of ${formatNumber(particles)} particles, with stepsPerDay at ${stepsPerDay}`;
 }
 
 function text(result: LikelihoodResult): string {

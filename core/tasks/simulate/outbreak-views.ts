@@ -1,7 +1,7 @@
 /** The chance of dying out and the final sizes, in text, CSV and a chart. */
 
 import { InputError } from "../../base/errors.ts";
-import { type Cell, formatNumber, toTextTable } from "../../base/tables.ts";
+import { type Cell, toTextTable } from "../../base/tables.ts";
 import { histogram, type Panel, SERIES_COLOURS } from "../../charts/index.ts";
 import { maximum } from "../../math/summary.ts";
 import { standardErrorOfShare } from "./outbreaks.ts";
@@ -32,13 +32,14 @@ export function outbreaksText(all: NamedRun[], levels: number[]): string {
     row("runs that died out", ({ extinction }) => extinction.diedOut),
     row("runs that took off", ({ extinction }) => extinction.tookOff),
     row("runs undecided", ({ extinction }) => extinction.undecided),
+    row("threshold", ({ extinction }) => extinction.threshold),
     row("final size, mean", ({ finalSize }) => finalSize.mean),
     row("final size, mean if it took off", ({ finalSize }) => finalSize.meanIfTookOff),
     ...levels.map((level, at) =>
       row(`final size, quantile ${level}`, ({ finalSize }) => finalSize.quantiles[at]),
     ),
   ]);
-  return `\n\n${table}\nAn outbreak has died out if it ended with fewer than ${formatNumber(runs[0].extinction.threshold)} new infections.`;
+  return `\n\n${table}\nAn outbreak has died out if it ended with fewer new infections than the threshold.`;
 }
 
 /** By time, so that the last row has the chance of dying out and the quantiles of the final size. */

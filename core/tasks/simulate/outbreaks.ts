@@ -3,13 +3,16 @@
 import { listNames, quote } from "../../base/names.ts";
 import { type Note, note, warning } from "../../base/notes.ts";
 import { formatNumber } from "../../base/tables.ts";
-import { mean } from "../../math/summary.ts";
+import { exp } from "../../math/elementary.ts";
+import { maximum, mean } from "../../math/summary.ts";
+import { withFollowers } from "../../models/flow-matching.ts";
 import { BandLayout } from "../../predictive/bands.ts";
 import { stepsPerDayOf } from "../../process/settings.ts";
-import { countNeverInfected, countOutcomes, type Outbreaks } from "../../simulation/outbreaks.ts";
+import { countNeverInfected, countOutcomes, endedSizes, type Outbreaks } from "../../simulation/outbreaks.ts";
 import type { Simulation } from "../../simulation/request.ts";
 import type { StochasticSettings } from "../../simulation/stochastic.ts";
 import { initialState } from "../../solver/index.ts";
+import { fractionalTallies } from "../../solver/splits.ts";
 import type { Run } from "./schemas.ts";
 
 const Z_95 = 1.959964;
@@ -18,6 +21,10 @@ const FEW_RUNS = 0.02;
 /** Sizes within this factor of the threshold are near it. It is fair to call them a gap if few runs end there. */
 const NEAR_THRESHOLD = 1.5;
 const MOST_NEAR_THRESHOLD = 0.1;
+/** Where nearly all runs end at once, a few near the threshold are many beside those that took off. */
+const MOST_NEAR_OF_MAJOR = 0.2;
+/** In standard errors: a dip in the counts of sizes that is deeper than this is not chance. */
+const CLEAR_DIP = 3;
 /** Of an initial value. */
 const MOST_ROUNDING = 0.05;
 
@@ -62,9 +69,45 @@ export function describeOutbreaks(
   };
 }
 
+/** A size that parts two clusters of these sizes, if there are two. Counted by doublings, minor outbreaks have one mode. */
+function gapAmong(sizes: Float64Array): number | undefined {
+  const counts: number[] = [];
+  for (let from = 1; from <= maximum(sizes) + 1 && from < Number.MAX_SAFE_INTEGER; from *= 2)
+    counts.push(sizes.filter((size) => size + 1 >= from && size + 1 < 2 * from).length);
+  const dips = counts.map((count, at) => {
+    const rim = Math.min(Math.max(0, ...counts.slice(0, at)), Math.max(0, ...counts.slice(at + 1)));
+    return (rim - count) / Math.sqrt(Math.max(1, rim + count));
+  });
+  const deepest = Math.max(0, ...dips);
+  return deepest > CLEAR_DIP ? Math.round(1.5 * exp(Math.LN2 * dips.indexOf(deepest))) : undefined;
+}
+
+/** Why the threshold may not part minor outbreaks from major ones, if there is a reason. */
+function thresholdDoubt(outbreaks: Outbreaks, among: (count: number) => string): string | undefined {
+  const { threshold, sizes, isMarginal } = outbreaks;
+  const { runs, tookOff, diedOut } = countOutcomes(outbreaks);
+  const named = `the threshold of ${formatNumber(threshold)} infections`;
+  const near = sizes.filter(
+    (size) => size > threshold / NEAR_THRESHOLD && size < threshold * NEAR_THRESHOLD,
+  ).length;
+  const allowed = Math.min(
+    MOST_NEAR_THRESHOLD * runs,
+    Math.max(FEW_RUNS * runs, MOST_NEAR_OF_MAJOR * tookOff),
+  );
+  if (near > Math.max(1, allowed))
+    return `Minor and major outbreaks are not clearly apart: ${among(near)} end near ${named}, so the chance of dying out depends on it.`;
+  const ended = endedSizes(outbreaks).filter((size) => size < threshold);
+  const gap = gapAmong(ended);
+  if (gap !== undefined)
+    return `The outbreaks that count as having died out are of two kinds: ${among(ended.filter((size) => size >= gap).length)} end above a gap at about ${formatNumber(gap)} infections, but below ${named}.`;
+  if (isMarginal && diedOut === runs)
+    return `Rt is above 1 for a time, but too few are infected for major outbreaks to stand apart: ${among(runs)} end below ${named}, which may be out of their reach.`;
+  return undefined;
+}
+
 /** `scenario` is the name of any but the baseline. */
 export function outbreakNotes(outbreaks: Outbreaks, scenario?: string): Note[] {
-  const { threshold, sizes, returns } = outbreaks;
+  const { returns } = outbreaks;
   const { runs, diedOut, undecided, stillGoing } = countOutcomes(outbreaks);
   const among = (count: number): string =>
     `${formatNumber(count)} of the ${formatNumber(runs)} runs${scenario === undefined ? "" : ` of ${quote(scenario)}`}`;
@@ -77,13 +120,9 @@ export function outbreakNotes(outbreaks: Outbreaks, scenario?: string): Note[] {
     const message = `In ${among(stillGoing)}, someone is still infected at the end, so the final size is only the size so far.${open} Raise days to see them end.`;
     notes.push((stillGoing > FEW_RUNS * runs ? warning : note)("still-going", message));
   }
-  const near = sizes.filter(
-    (size) => size > threshold / NEAR_THRESHOLD && size < threshold * NEAR_THRESHOLD,
-  ).length;
-  if (near > Math.max(1, MOST_NEAR_THRESHOLD * runs)) {
-    const message = `Minor and major outbreaks are not clearly apart: ${among(near)} end near the threshold of ${formatNumber(threshold)} infections, so the chance of dying out depends on it. Look at the final sizes, or set outbreakThreshold.`;
-    notes.push(warning("threshold-unclear", message));
-  }
+  const doubt = thresholdDoubt(outbreaks, among);
+  if (doubt)
+    notes.push(warning("threshold-unclear", `${doubt} Look at the final sizes, or set outbreakThreshold.`));
   const neverInfected = countNeverInfected(outbreaks);
   if (neverInfected > 0) {
     const message = `In ${among(neverInfected)}, nobody was ever seen to be infected. They count as having died out. Check that the start has at least one whole infected person.`;
@@ -126,6 +165,12 @@ export function stochasticNotes(
   if (rounded.length > 0) {
     const message = `Rounding to whole people changes the initial value of ${listNames(rounded)} by more than ${100 * MOST_ROUNDING}%. Give whole numbers.`;
     notes.push(warning("start-rounded", message));
+  }
+  const { scope, flows } = model.equations;
+  const tallies = fractionalTallies(scope.graph, withFollowers(scope.graph, flows));
+  if (tallies.length > 0) {
+    const message = `A run may have fractions of a person in ${listNames(tallies.map((state) => model.states[state]))}, where a multiple of those who moved is added up without chance of its own. For whole people, write each way out of a state as a flow with both a from and a to.`;
+    notes.push(note("fractional-tally", message));
   }
   if (!model.equations.transmission) {
     const message =

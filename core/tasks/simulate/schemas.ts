@@ -42,7 +42,7 @@ export const simulateInput = z.strictObject({
     .min(1)
     .optional()
     .describe(
-      "The new infections from which a stochastic outbreak has taken off (default: the susceptible to the power 2/3, at most 1,000).",
+      "The new infections from which a stochastic outbreak has taken off (default: from the size of a major outbreak in each scenario, at most 1,000).",
     ),
   levels: levelsSchema
     .default([0.025, 0.25, 0.5, 0.75, 0.975])

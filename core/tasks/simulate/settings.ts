@@ -5,7 +5,6 @@ import { LIMITS } from "../../base/limits.ts";
 import { formatNumber } from "../../base/tables.ts";
 import type { Model } from "../../models/types.ts";
 import { isStochastic } from "../../process/settings.ts";
-import { usualThreshold } from "../../simulation/outbreaks.ts";
 import type { Simulation } from "../../simulation/request.ts";
 import type { RunSettings } from "../../simulation/run.ts";
 import { type StochasticSettings, summaryWorkEach, workingValues } from "../../simulation/stochastic.ts";
@@ -81,7 +80,7 @@ function stochasticSettings(input: SimulateInput, simulation: Simulation, scenar
   const room = Math.max(0, Math.floor((LIMITS.resultValues - summaries) / sizeEach));
   const usual = replicates <= room ? replicates : Math.min(room, STOCHASTIC_REPLICATES);
   const kept = Math.min(replicates, input.keepReplicates ?? usual);
-  const threshold = input.outbreakThreshold ?? usualThreshold(model);
+  const threshold = input.outbreakThreshold;
   return {
     settings: { levels, seed, replicates, kept, keepsStates: keepStates, threshold },
     isSinglePrecision: needsSinglePrecision(summaries + kept * sizeEach),

@@ -117,7 +117,7 @@ function plan(given: SimulateInput): Computation<SimulateResult> {
 
 export const simulateTask = defineTask({
   name: "simulate",
-  revision: 2,
+  revision: 3,
   summary: "Run a model forward, by its equations or by chance, with scenarios, draws and noise",
   input: simulateInput,
   output: simulateOutput,

@@ -201,3 +201,37 @@ test.each([
     Execution.resume(TASKS.likelihood, decodeCheckpoint(encodeCheckpoint(saved))).advance(100);
   expect(resume).toThrow(expect.objectContaining({ code: "bad-checkpoint" }));
 });
+
+describe("a result says", () => {
+  const input = {
+    model: "sir",
+    population: 500,
+    parameters: { I0: 5 },
+    loss: "poisson",
+    data: { cases: [2, 3, 3, 5, 6, 8, 9, 12].map((value, day) => ({ date: dateAfter(day + 1), value })) },
+  };
+  const leftOut = ({ notes }) => notes.find(({ code }) => code === "before-start")?.message;
+
+  test("how many steps made a day", async () => {
+    const chance = { ...input, particles: 20, replicates: 1, process: "stochastic" };
+    expect((await likelihood(chance)).stepsPerDay).toBe(48);
+    expect((await likelihood(input)).stepsPerDay).toBeUndefined();
+    const method = { name: "if2", particles: 50, iterations: 2, restarts: 0 };
+    const process = { name: "stochastic", stepsPerDay: 2 };
+    expect((await runTask(TASKS.calibrate, { ...input, fit: ["beta"], method, process })).stepsPerDay).toBe(
+      2,
+    );
+  });
+
+  test("how many observations the start leaves out, unless that is on purpose", async () => {
+    const late = { ...input, start: dateAfter(3) };
+    const calibrate = (fields) => runTask(TASKS.calibrate, { ...late, fit: ["beta"], ...fields });
+    expect(leftOut(await likelihood(late))).toMatch(new RegExp(`^3 observations .* Set start to ${START} `));
+    expect(leftOut(await calibrate({}))).toMatch(/^3 observations/);
+    expect(leftOut(await likelihood({ ...late, trainFrom: dateAfter(3) }))).toMatch(/^1 observation /);
+    expect(leftOut(await likelihood({ ...late, trainFrom: dateAfter(4) }))).toBeUndefined();
+    expect(leftOut(await likelihood({ ...input, start: START }))).toBeUndefined();
+    expect(leftOut(await likelihood(input))).toBeUndefined();
+    expect(leftOut(await calibrate({ initial: { name: "early-window", days: 3 } }))).toBeUndefined();
+  });
+});

@@ -4,7 +4,7 @@ import { mean, sum } from "../../../core/math/summary.ts";
 import { drawSyntheticData } from "../../../core/simulation/synthetic.ts";
 import { complete } from "../../../core/steps/computation.ts";
 import { simulateTask } from "../../../core/tasks/simulate/task.ts";
-import { expectDistribution, expectShare } from "../../support/chance.ts";
+import { binomialMasses, expectDistribution, expectShare } from "../../support/chance.ts";
 import { noteCodes, runInSteps, runTask } from "../../support/tasks.ts";
 
 const simulate = (fields) => runTask(simulateTask, { process: "stochastic", ...fields });
@@ -302,5 +302,41 @@ test("says how many runs a large model has room for", async () => {
 test("refuses the options of stochastic runs without them", async () => {
   await expect(runTask(simulateTask, { model: "sir", keepStates: true })).rejects.toThrow(
     /keepStates: .*stochastic/,
+  );
+});
+
+describe("shares of an outflow", () => {
+  const leaving = (shares) => ({
+    parameters: { gamma: 50, f: 0.1 },
+    states: { I: 20, R: 0, D: 0 },
+    flows: [
+      { from: "I", rate: "gamma * I" },
+      ...Object.entries(shares).map(([to, share]) => ({ to, rate: `${share} * gamma * I` })),
+    ],
+    outputs: { left: { flow: "gamma * I" } },
+  });
+  const fields = { days: 1, process: steps(2), replicates: 2000, keepStates: true };
+
+  test("that add up to one split its people", async () => {
+    const result = await simulate({ ...fields, model: leaving({ R: "(1 - f)", D: "f" }) });
+    for (const { R, D } of result.replicateStates) expect(R[1] + D[1]).toBe(20);
+    expect(result.outputs.left[1]).toBe(20);
+    expectDistribution(
+      result.replicateStates.map(({ D }) => D[1]),
+      binomialMasses(20, 0.1),
+    );
+    expect(noteCodes(result)).not.toContain("fractional-tally");
+  });
+
+  test("that do not are tallies, and a note says so", async () => {
+    const result = await simulate({ ...fields, replicates: 1, model: leaving({ R: "f", D: "f * f" }) });
+    expect(result.states.D[1]).toBeCloseTo(0.2, 12);
+    expect(noteCodes(result)).toContain("fractional-tally");
+  });
+});
+
+test("an output that matches no flow is told the flows", async () => {
+  await expect(simulate({ model: declared({ outputs: { beds: { flow: "R" } } }) })).rejects.toThrow(
+    /model\.flows\S+ \(from S to I\), model\.flows\S+ \(from I to R\)\..* in define/,
   );
 });
