@@ -211,8 +211,46 @@ export function matchFlows(graph: Graph, node: NodeId, flows: readonly Flow[]): 
 }
 
 /**
+ * Whether the weights add up to one whatever the parameters. All but arithmetic is an unknown, and a rational function
+ * that is 1 at unrelated irrational values of its unknowns is 1 everywhere.
+ */
+export function addUpToOne(graph: Graph, weights: NodeId[]): boolean {
+  const values = new Map<NodeId, number>();
+  for (const id of graph.ancestors(weights)) {
+    const { kind, operands, value } = graph.nodes[id];
+    const [first, second] = operands.map((operand) => values.get(operand) as number);
+    const arithmetic: Partial<Record<typeof kind, number>> = {
+      literal: value,
+      add: first + second,
+      subtract: first - second,
+      multiply: first * second,
+      divide: first / second,
+    };
+    values.set(id, arithmetic[kind] ?? Math.sqrt(id + Math.PI) % 1);
+  }
+  return Math.abs(weights.reduce((total, id) => total + (values.get(id) as number), 0) - 1) < ROUNDING;
+}
+
+/** The inflows among which an outflow's people are shared, as in a model that is written equation by equation. */
+function sharedOutflows(
+  graph: Graph,
+  flows: readonly Flow[],
+  isOutflow: (flow: Flow) => boolean,
+): Map<Flow, WeightedFlow[]> {
+  const matcher = new FlowMatcher(graph, flows, isOutflow);
+  const shares = flows.flatMap((inflow) => {
+    const [share, ...others] = (inflow.from === undefined && matcher.match(inflow.rate)) || [];
+    return share && others.length === 0 && flows[share.flow].from !== inflow.to ? { inflow, ...share } : [];
+  });
+  const weightsOf = (outflow: number): NodeId[] =>
+    shares.filter(({ flow }) => flow === outflow).map(({ weight }) => weight);
+  const whole = shares.filter(({ flow }) => addUpToOne(graph, weightsOf(flow)));
+  return new Map(whole.map(({ inflow, ...share }) => [inflow, [share]]));
+}
+
+/**
  * Marks the one-ended flows that repeat others: those into a running total that no rate reads, those out of a state
- * that their rate does not read (a population less its deaths), and the second half of a move written as two flows.
+ * that their rate does not read (a population less its deaths), and the second half of a move written as two or more flows.
  */
 export function withFollowers(graph: Graph, flows: readonly Flow[]): Flow[] {
   const rates = flows.map(({ rate }) => rate);
@@ -224,7 +262,10 @@ export function withFollowers(graph: Graph, flows: readonly Flow[]): Flow[] {
   const tallies = new Set(flows.filter(isTally));
   const matcher = new FlowMatcher(graph, flows, (flow) => !tallies.has(flow));
 
+  const shared = sharedOutflows(graph, flows, (flow) => flow.to === undefined && !tallies.has(flow));
+
   function leaders(flow: Flow): WeightedFlow[] | undefined {
+    if (shared.has(flow)) return shared.get(flow);
     if (tallies.has(flow)) return matcher.match(flow.rate);
     if (flow.from !== undefined || graph.nodes[flow.rate].tier < Tier.state) return undefined;
     const leader = flows.findIndex(

@@ -1,35 +1,12 @@
 /** Finds the outflows whose people are shared out among tallies, as those who leave I are between R and D. */
 
-import type { Flow } from "../models/flow-matching.ts";
+import { addUpToOne, type Flow } from "../models/flow-matching.ts";
 import type { Graph, NodeId } from "../models/graph.ts";
-
-const ROUNDING = 1e-12;
 
 /** A flow, by its index, that takes this share of another's people. */
 export interface Branch {
   flow: number;
   weight: NodeId;
-}
-
-/**
- * Whether the weights add up to one whatever the parameters. All but arithmetic is an unknown, and a rational function
- * that is 1 at unrelated irrational values of its unknowns is 1 everywhere.
- */
-function addUpToOne(graph: Graph, weights: NodeId[]): boolean {
-  const values = new Map<NodeId, number>();
-  for (const id of graph.ancestors(weights)) {
-    const { kind, operands, value } = graph.nodes[id];
-    const [first, second] = operands.map((operand) => values.get(operand) as number);
-    const arithmetic: Partial<Record<typeof kind, number>> = {
-      literal: value,
-      add: first + second,
-      subtract: first - second,
-      multiply: first * second,
-      divide: first / second,
-    };
-    values.set(id, arithmetic[kind] ?? Math.sqrt(id + Math.PI) % 1);
-  }
-  return Math.abs(weights.reduce((total, id) => total + (values.get(id) as number), 0) - 1) < ROUNDING;
 }
 
 /** By each flow with no `to`, the inflows that take shares of it which add up to one. `flows` have their followers. */

@@ -80,3 +80,19 @@ test("the draws of different states, steps and members are independent", () => {
     expectShare(bothEmpty.length, pairs.length, (3 / 4) ** 4);
   }
 });
+
+test("an outflow that is shared between two inflows makes and loses nobody, even where a rate reads one", () => {
+  const model = declare({
+    parameters: { gamma: 0.5, fatal: 0.2, waning: 0.1 },
+    states: { S: 0, I: 50, R: 0, D: 0 },
+    flows: [
+      { from: "I", rate: "gamma * I" },
+      { to: "R", rate: "(1 - fatal) * gamma * I" },
+      { to: "D", rate: "fatal * gamma * I" },
+      { from: "R", to: "S", rate: "waning * R" },
+    ],
+  });
+  const [total, dead] = sample(model, ["S + I + R + D", "D"], { count: 5000, time: 3 });
+  expect(new Set(total)).toEqual(new Set([50]));
+  expectDistribution(dead, binomialMasses(50, 0.2 * (1 - Math.exp(-1.5))));
+});
