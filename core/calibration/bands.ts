@@ -8,13 +8,14 @@ import { reproductionQuantity } from "../solver/index.ts";
 import { mapResult } from "../steps/combinators.ts";
 import type { Computation } from "../steps/computation.ts";
 import { type Paths, pathFollower, pathWork } from "./projection/paths.ts";
+import { addRows, planTotals } from "./projection/totals.ts";
 import type { Calibration } from "./stages.ts";
 import { startTally, type Tally, tally } from "./timeline.ts";
 
 export interface Followed {
   /** In `bandLayout`. NaN off a series' own dates, and empty without bands. */
   bands: Float64Array;
-  /** For each series, a row for each projected date. */
+  /** For each series, a row for each projected date. With bands, those of `planTotals` follow. */
   quantiles: Float64Array[][];
 }
 
@@ -27,7 +28,9 @@ export function followSeries(
   calibration: Calibration,
   options: { withBands: boolean },
 ): Computation<Followed> {
-  const { setup, objective, ensemble, timeline, plans, settings, uncertainty } = calibration;
+  const { setup, objective, ensemble, timeline, settings, uncertainty } = calibration;
+  const totals = options.withBands ? planTotals(calibration) : [];
+  const plans = [...calibration.plans, ...totals];
   const { model } = objective;
   const targets = objective.terms.map(({ target }) => target);
   const withBands = options.withBands && uncertainty !== undefined;
@@ -54,11 +57,19 @@ export function followSeries(
         delayWork +
         pathWork(ensemble, settings) * plans.filter(({ history }) => position >= history.position).length,
       visit({ bands, tallies, paths }, position, outputs) {
+        const visited: { steps: Float64Array; values: Float64Array }[] = [];
         for (const [series, target] of targets.entries()) {
           if (!tally(target, timeline.times[position], outputs[series], tallies[series], steps)) continue;
           const values = tallies[series].totals ?? steps;
           followers[series](paths[series], { series, position, steps, values });
           if (withBands) bands.set(ensemble.band(values), layout.offset(position, series));
+          if (totals.length > 0) visited[series] = { steps: steps.slice(), values: values.slice() };
+        }
+        for (const [at, { members }] of totals.entries()) {
+          if (!visited[members[0]]) continue;
+          const series = targets.length + at;
+          const add = (part: "steps" | "values") => addRows(members.map((member) => visited[member][part]));
+          followers[series](paths[series], { series, position, steps: add("steps"), values: add("values") });
         }
         if (rt) bands.set(ensemble.band(outputs[targets.length]), layout.offset(position, targets.length));
       },

@@ -3,7 +3,7 @@
 import { InputError } from "../base/errors.ts";
 import { type Note, note, warning } from "../base/notes.ts";
 import { formatNumber } from "../base/tables.ts";
-import { maximum, sum } from "../math/summary.ts";
+import { sum } from "../math/summary.ts";
 import { methodChain } from "../methods/settings.ts";
 import { walkSpacing } from "../models/curves.ts";
 import { defaultPopulation, isPopulation } from "../models/index.ts";
@@ -12,6 +12,7 @@ import type { Model } from "../models/types.ts";
 import { parameterRequests, statedPrior } from "../parameters/settings.ts";
 import { timeAt } from "../process/timeline.ts";
 import { DAYS_PER_WEEK } from "../series/calendar.ts";
+import { addedUp, largestByFamily, seriesFamilies } from "./families.ts";
 import { fittedCounts, type Observations } from "./observations.ts";
 import type { LossSettings } from "./settings.ts";
 import { isLikelihood } from "./settings.ts";
@@ -66,9 +67,12 @@ export function resolveLoss(
 const MOST_STRAYS = 20;
 const LATER_FACTOR = 50;
 
-/** The day after the last such pause, if every series opens with one. */
+/** The day after the last such pause, if every series opens with one. A family's members count as their sum. */
 export function takeOffDay({ series, startDay }: Observations): number | undefined {
-  const times = series.map((each) => {
+  const summed = [...seriesFamilies(series)].flatMap(
+    ([name, members]) => (members.length > 1 && addedUp(name, members)) || members,
+  );
+  const times = summed.map((each) => {
     if (each.kind !== "new" || !holdsCounts(each) || sum(fittedCounts(each)) < LATER_FACTOR * MOST_STRAYS)
       return Number.NaN;
     let [total, quietDays, time] = [0, 0, Number.NaN];
@@ -113,7 +117,7 @@ export function withWalkDefaults(
     if (kind === "new" && spacing === 1 && !spanning)
       observation[name] = { weekday: true, ...observation[name] };
   const usual = assumedPopulation(input, model);
-  const population = Math.ceil(AMPLE_POPULATION * maximum(series.map((each) => sum(fittedCounts(each)))));
+  const population = Math.ceil(AMPLE_POPULATION * largestByFamily(series, (each) => sum(fittedCounts(each))));
   // A population of 1 stands for shares, and a rate per person would have to change with it.
   const mayGrow = usual !== undefined && usual > 1 && population > usual && isFrequencyDependent(model);
   if (!mayGrow) return { input: { ...input, curves, observation }, notes: [] };

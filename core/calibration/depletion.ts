@@ -4,7 +4,9 @@ import { quote } from "../base/names.ts";
 import { type Note, note, warning } from "../base/notes.ts";
 import { formatNumber } from "../base/tables.ts";
 import { maximum, sum } from "../math/summary.ts";
+import { familyOf, membersOf, overlap } from "../models/members.ts";
 import type { Model } from "../models/types.ts";
+import { largestByFamily } from "./families.ts";
 import { scalesOf } from "./ranges.ts";
 import { areCorrelated } from "./residual-notes.ts";
 import type { Fitted } from "./stages.ts";
@@ -36,15 +38,25 @@ export function depletionNotes(
 ): Note[] {
   const counted = setup.series.filter(({ kind }) => kind !== "level");
   if (counted.length === 0 || objective.model.curves.size > 0) return [];
-  const observed = maximum(counted.map(countIn));
-  const states = reported.map(([, values]) => values);
-  const sizes = states.map(([size]) => size);
-  const largest = sizes.indexOf(maximum(sizes));
-  const lost =
-    sizes[largest] - states[largest]?.[timeline.times.findLastIndex((time) => time <= setup.trainEnd)];
-  if (!(lost > LARGE_LOSS * sizes[largest] && lost > UNSEEN_RATIO * observed)) return [];
-  const isPlausible = counted.some((series) => lost <= mostBehind(setup.model, series));
+  const observed = largestByFamily(counted, countIn);
+  const sizes = reported.map(([, [size]]) => size);
+  const largest = reported[sizes.indexOf(maximum(sizes))];
+  if (!largest) return [];
+  // Those who leave a group that has no data could not have been observed.
+  const groups = counted.map(({ name }) => membersOf(objective.model, name));
+  const members = reported.filter(([name]) => name !== largest[0] && familyOf(name) === largest[0]);
+  const watched = members.filter(([name]) => {
+    const own = membersOf(objective.model, name);
+    return groups.some((group) => overlap(own, group));
+  });
+  const parts = watched.length < members.length ? watched : [largest];
+  const end = timeline.times.findLastIndex((time) => time <= setup.trainEnd);
+  const size = sum(parts.map(([, values]) => values[0]));
+  const lost = size - sum(parts.map(([, values]) => values[end]));
+  if (!(lost > LARGE_LOSS * size && lost > UNSEEN_RATIO * observed)) return [];
+  const isPlausible = lost <= largestByFamily(counted, (series) => mostBehind(setup.model, series));
+  const where = `${quote(largest[0])}${parts[0] === largest ? "" : " in the groups with data"}`;
   const tell = isPlausible && !errors.some(areCorrelated) ? note : warning;
-  const message = `In this fit ${Math.round((100 * lost) / sizes[largest])}% of ${quote(reported[largest][0])} (${formatNumber(lost)}) has left it by the end of training, against ${formatNumber(observed)} observed. That is how the model explains any slowing. If many were immune, set population to those who were not. If behaviour or testing changed instead, let a rate follow the data (curves, with "random-walk").`;
+  const message = `In this fit ${Math.round((100 * lost) / size)}% of ${where} (${formatNumber(lost)}) has left it by the end of training, against ${formatNumber(observed)} observed. That is how the model explains any slowing. If many were immune, set population to those who were not. If behaviour or testing changed instead, let a rate follow the data (curves, with "random-walk").`;
   return [tell("unseen-depletion", message)];
 }

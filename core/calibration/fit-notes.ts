@@ -1,6 +1,6 @@
 /** What the search itself shows to be doubtful. */
 
-import { quote } from "../base/names.ts";
+import { listNames, quote } from "../base/names.ts";
 import { distinctNotes, type Note, note, warning } from "../base/notes.ts";
 import { formatNumber } from "../base/tables.ts";
 import { sum } from "../math/summary.ts";
@@ -10,7 +10,8 @@ import { isStochastic } from "../process/settings.ts";
 import { isPlainlyRunning } from "../series/values/running-totals.ts";
 import { shapeOf } from "../series/values/shape.ts";
 import { assumedPopulation } from "./defaults.ts";
-import { countOf } from "./loss.ts";
+import { seriesFamilies } from "./families.ts";
+import { countOf, fittedNoises } from "./loss.ts";
 import type { Objective } from "./objective.ts";
 import { fittedCounts } from "./observations.ts";
 import type { Setup } from "./setup.ts";
@@ -74,14 +75,23 @@ function dataNotes(setup: Setup, { terms, space, prior, modelCount }: Objective)
     const message = `${count} observations are few for ${space.names.length} fitted parameters: the model may follow their noise. Fit fewer parameters, or give more data.`;
     notes.push(tell("short-history", message));
   }
+  const fitted = new Map(terms.map(({ target }) => [target.series, target.values]));
+  for (const [family, members] of seriesFamilies([...fitted.keys()])) {
+    const cases = sum(
+      members.map((series) => {
+        const values = fitted.get(series) as Float64Array;
+        if (series.kind === "level" || !values.every(Number.isInteger)) return Number.NaN;
+        return series.kind === "total" ? values[values.length - 1] : sum(values);
+      }),
+    );
+    if (cases < FEW_CASES && !isStochastic(setup.input.process)) {
+      const message = `${quote(members.length > 1 ? family : members[0].name)} has only ${formatNumber(cases)} counts in the training window. Chance rules an outbreak this small, and the differential equations have none. In calibrate and likelihood, set process to "stochastic".`;
+      notes.push(warning("few-cases", message));
+    }
+  }
   for (const { series, values, dropped } of terms.map(({ target }) => target)) {
     const name = quote(series.name);
     const areWhole = values.every(Number.isInteger);
-    const cases = series.kind === "total" ? values[values.length - 1] : sum(values);
-    if (areWhole && series.kind !== "level" && cases < FEW_CASES && !isStochastic(setup.input.process)) {
-      const message = `${name} has only ${formatNumber(cases)} counts in the training window. Chance rules an outbreak this small, and the differential equations have none. In calibrate and likelihood, set process to "stochastic".`;
-      notes.push(warning("few-cases", message));
-    }
     const counts = fittedCounts(series);
     if (series.kind !== "level" && isPlainlyRunning(shapeOf(Array.from(counts)))) {
       const message = `${name} hardly ever falls, as a running total does, but it was taken for new counts. If it is a running total, give its differences (the series task makes them), and set totals to fit their sum.`;
@@ -115,9 +125,21 @@ export function inputNotes(setup: Setup, objective: Objective): Note[] {
   return [...populationNotes(setup, objective), ...dataNotes(setup, objective)];
 }
 
+function sharingNotes({ terms }: Objective): Note[] {
+  const shared = fittedNoises(terms).filter(({ users }) => users.length > 1);
+  if (shared.length === 0) return [];
+  const example = `size.${terms[shared[0].users[0]].target.series.name}`;
+  const message = `The members share one size of their noise: ${listNames(shared.map(({ range }) => range.name))}. To give a member its own, name it in fit, as in ${quote(example)}.`;
+  return [note("noise-shared", message)];
+}
+
 /** Within `boundMargin` of its range, an estimate counts as on a bound. */
 export function fitNotes(setup: Setup, objective: Objective, outcome: Outcome, boundMargin?: number): Note[] {
-  return [...inputNotes(setup, objective), ...boundNotes(objective, outcome, boundMargin)];
+  return [
+    ...inputNotes(setup, objective),
+    ...sharingNotes(objective),
+    ...boundNotes(objective, outcome, boundMargin),
+  ];
 }
 
 /** Warnings that explain the others, the most basic first. */
@@ -137,7 +159,13 @@ const LEADING = [
   "unseen-depletion",
 ];
 /** A poor fit makes these beside the point, so they are then only information. */
-const MOOT_IF_POOR = ["residuals-correlated", "overdispersed", "unseen-depletion", "curve-extrapolated"];
+const MOOT_IF_POOR = [
+  "residuals-correlated",
+  "residuals-shared",
+  "overdispersed",
+  "unseen-depletion",
+  "curve-extrapolated",
+];
 
 /** Warnings first, led by the one that matters most. */
 export function byImportance(notes: readonly Note[]): Note[] {

@@ -15,7 +15,8 @@ import {
   projectionNotes,
   scoreHeldBack,
 } from "./projection/report.ts";
-import { residualNotes } from "./residual-notes.ts";
+import { planTotals } from "./projection/totals.ts";
+import { residualNotes, sharedErrorNotes } from "./residual-notes.ts";
 import { resolveSetup } from "./setup.ts";
 import { type Calibration, calibrationStages, type Fitted } from "./stages.ts";
 import type { CalibrationInput, ProjectionInput } from "./types.ts";
@@ -41,6 +42,7 @@ function calibrationNotes({ objective, fit, errors, information, refits, solverN
     ...errors.flatMap((each, index) =>
       residualNotes(each, objective, Boolean(information.errorModels[index])),
     ),
+    ...sharedErrorNotes(errors),
     ...identificationNotes(
       objective,
       point,
@@ -52,7 +54,7 @@ function calibrationNotes({ objective, fit, errors, information, refits, solverN
   ];
 }
 
-/** `quantiles` holds, for each series, a row for each projected date. `ahead` is said only if there is one. */
+/** `quantiles` holds, for each series and then any totals, a row for each projected date. `ahead` is said only if there is one. */
 export function describeProjection(
   calibration: Fitted,
   quantiles: readonly Float64Array[][],
@@ -77,6 +79,14 @@ export function describeProjection(
     const scores = scoreHeldBack(series[at], levels);
     return scores ? [[name, scores] as const] : [];
   });
+  const totals = (quantiles.length > plans.length ? planTotals(calibration) : []).map((plan, at) => {
+    const rows = quantiles[plans.length + at];
+    const projected = projectedSeries(plan, rows, plan.series.values, timeline, setup.startDay, settings);
+    return [
+      plan.series.name,
+      { ...projected, members: plan.members.map((member) => names[member]) },
+    ] as const;
+  });
   const isAbc = outcome.sample?.threshold !== undefined;
   return {
     estimate,
@@ -84,7 +94,13 @@ export function describeProjection(
     aic,
     converged,
     ...(isAbc && { acceptance: outcome.sample?.acceptance }),
-    projection: { levels: [...levels], anchored, includesNoise, series: byName(names, series) },
+    projection: {
+      levels: [...levels],
+      anchored,
+      includesNoise,
+      series: byName(names, series),
+      ...(totals.length > 0 && { totals: Object.fromEntries(totals) }),
+    },
     ...(scored.length > 0 && { heldBack: Object.fromEntries(scored) }),
     notes: byImportance([
       ...notes,

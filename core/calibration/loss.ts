@@ -7,6 +7,7 @@ import { FAMILIES } from "../observation/families/index.ts";
 import type { Family } from "../observation/family.ts";
 import type { Range } from "../parameters/space.ts";
 import { positionOf } from "../process/timeline.ts";
+import { noiseSources } from "./noise-names.ts";
 import { bySeries } from "./observations.ts";
 import { noiseRange } from "./ranges.ts";
 import { isLikelihood, type LikelihoodSettings, type SquaresSettings } from "./settings.ts";
@@ -109,13 +110,23 @@ function dispersions(settings: LikelihoodSettings, setup: Setup, targets: Target
   const given = settings.name === "gaussian" ? settings.sd : settings.name === "poisson" ? 1 : settings.size;
   const names = targets.map(({ series }) => series.name);
   const held = typeof given === "object" ? bySeries(given, names, "loss") : names.map(() => given);
+  const isSd = settings.name === "gaussian";
+  const sources = noiseSources(setup, isSd ? "sd" : "size");
   return targets.map(({ values }, index) => {
-    const usual =
-      settings.name === "gaussian"
-        ? sdRange(names[index], maximum(values.map(Math.abs)))
-        : { name: `size.${names[index]}`, ...SIZES, isLog: true };
-    return held[index] ?? noiseRange(setup, usual);
+    const usual = isSd ? sdRange(names[index], maximum(values.map(Math.abs))) : SIZES;
+    return held[index] ?? noiseRange(sources[index], usual);
   });
+}
+
+/** Each fitted sd or size, once, with the positions of the terms that have it. */
+export function fittedNoises(terms: readonly Term[]): { range: Range; users: number[] }[] {
+  const noises = new Map<string, { range: Range; users: number[] }>();
+  for (const [at, term] of terms.entries()) {
+    if (!term.family || typeof term.noise === "number") continue;
+    const { name } = term.noise;
+    noises.set(name, { range: term.noise, users: [...(noises.get(name)?.users ?? []), at] });
+  }
+  return [...noises.values()];
 }
 
 export function lossTerms(setup: Setup, targets: Target[]): Term[] {

@@ -15,6 +15,7 @@ import { createSpace, type Space } from "../parameters/space.ts";
 import { Scratch } from "../solver/scratch.ts";
 import {
   countOf,
+  fittedNoises,
   type LikelihoodTerm,
   lossTerms,
   type SquaresTerm,
@@ -238,7 +239,13 @@ export function problemOf(
     const logLikelihood = batchOf(mapping, { width: 1, work }, (row, points, pointOffset, values, at) => {
       values[at] = -lossOf(row, points, pointOffset);
     });
-    return { ...common, isLikelihood: true, logLikelihood, ...(prior && { prior }) };
+    return {
+      ...common,
+      isLikelihood: true,
+      noiseCount: fittedNoises(terms).length,
+      logLikelihood,
+      ...(prior && { prior }),
+    };
   }
   const nuisance = nuisanceSpace(terms);
   return { ...common, nuisance, logLikelihood: normalLikelihood(mapping, terms, nuisance, work) };
@@ -249,9 +256,7 @@ export function buildObjective(setup: Setup, prepared: Prepared): Objective {
   const targets = fittedTargets(setup, prepared, model);
   const terms = lossTerms(setup, targets);
   const { ranges, notes } = modelRanges(setup, model);
-  const noiseRanges = terms.flatMap((term) =>
-    term.family && typeof term.noise !== "number" ? [term.noise] : [],
-  );
+  const noiseRanges = fittedNoises(terms).map(({ range }) => range);
   const starts = new Map(Object.entries(setup.input.starts ?? {}));
   const space = createSpace(
     [...ranges, ...noiseRanges].map((range) => ({

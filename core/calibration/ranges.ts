@@ -16,6 +16,7 @@ import {
   statedPrior,
 } from "../parameters/settings.ts";
 import type { Range } from "../parameters/space.ts";
+import { type NoiseSource, noiseGroups } from "./noise-names.ts";
 import type { Setup } from "./setup.ts";
 import type { ObservedSeries } from "./types.ts";
 
@@ -72,7 +73,9 @@ function usualNames(setup: Setup, model: Model): string[] {
 
 /** What was asked of each fitted parameter, in order, the loss's noise parameters among them. */
 export function allRequests(setup: Setup, model: Model): Map<string, ParameterRequest> {
-  return parameterRequests(setup.input.fit ?? usualNames(setup, model), model.groups);
+  const ofNoise = noiseGroups(setup);
+  const groups = { get: (name: string) => model.groups.get(name) ?? ofNoise.get(name) };
+  return parameterRequests(setup.input.fit ?? usualNames(setup, model), groups);
 }
 
 /** The same for the model's parameters alone. */
@@ -118,9 +121,10 @@ function resolveRange(name: string, request: ParameterRequest, usual: Usual): Ra
 }
 
 /** A series' sd or size: held where `parameters` has it and `fit` has not, and otherwise fitted as `fit` asks. */
-export function noiseRange({ input, model }: Setup, { name, lower, upper, start }: Range): number | Range {
-  const request = parameterRequests(input.fit ?? [], model.groups).get(name);
-  const held = model.given.get(name);
+export function noiseRange(
+  { name, request, held }: NoiseSource,
+  { lower, upper, start }: Pick<Range, "lower" | "upper" | "start">,
+): number | Range {
   if (held !== undefined && !(held > 0)) throw refuse(name, `is ${held}, and must be above 0.`);
   if (held !== undefined && !request) return held;
   // An sd or size of 0 has no density.

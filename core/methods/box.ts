@@ -106,6 +106,7 @@ export function onLogScale(original: Problem): Rescaled {
     loss: rescale(original.loss),
     residuals: rescale(original.residuals),
     isLikelihood: original.isLikelihood,
+    noiseCount: original.noiseCount,
     logLikelihood: original.logLikelihood,
   };
   return { problem, restore: (point) => point.map(back) };

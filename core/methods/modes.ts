@@ -25,8 +25,15 @@ function devianceFrom({ isLikelihood, residuals }: Problem, least: number, loss:
   return isLikelihood ? 2 * (loss - least) : (residuals.width - 1) * log(loss / least);
 }
 
-/** Whether two points differ in coordinate `at`. */
-export function differAt({ lower, upper }: Problem, first: End, second: End, at: number): boolean {
+/** Whether two points differ in coordinate `at`, unless it is of the noise. */
+export function differAt(
+  { lower, upper, noiseCount = 0 }: Problem,
+  first: End,
+  second: End,
+  at: number,
+): boolean {
+  // Counts as even as a Poisson's fit any large size alike, so descents stop at any.
+  if (at >= lower.length - noiseCount) return false;
   const width = upper[at] - lower[at];
   const size = Math.max(Math.abs(first.point[at]), Math.abs(second.point[at]), LEAST_SIZE * width);
   return Math.abs(first.point[at] - second.point[at]) > SAME_SHARE * Math.min(size, width);

@@ -48,6 +48,8 @@ export interface Problem extends Box {
   residuals: BatchFunction;
   /** Whether the loss is a negative log-likelihood, whose differences mean something and whose size does not. */
   isLikelihood?: boolean;
+  /** How many of the last coordinates only size the noise. Points that differ in no other are the same fit. */
+  noiseCount?: number;
   /** For the posterior samplers: one value for each point, with normalising constants and without the prior. */
   logLikelihood: BatchFunction;
   /** Coordinates that only `logLikelihood` has, after the others: the unknown sd of each series, say. */

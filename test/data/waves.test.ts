@@ -96,7 +96,7 @@ test("the random walk follows series that had no part in choosing its defaults",
 const PROJECTIONS = [
   ["constant rates", {}, [0.93, 0.84, 0.76, 0.61], 7],
   ["a random walk", WALK, [0.87, 0.87, 0.86, 0.83], 25],
-  ...(IN_FULL ? [["constant rates and squares", { loss: "squares" }, [0.87, 0.85, 0.81, 0.63], 15]] : []),
+  ...(IN_FULL ? [["constant rates and squares", { loss: "squares" }, [0.86, 0.84, 0.81, 0.63], 15]] : []),
 ];
 
 test.each(PROJECTIONS)(

@@ -1,5 +1,6 @@
 /** Outbreaks in several groups, by loops that share nothing with the product's solver. */
 
+import { run } from "../../core/index.ts";
 import { drawPoisson } from "../../core/math/draws.ts";
 import { Random } from "../../core/math/random.ts";
 import { pointsOf } from "./calibration.ts";
@@ -76,4 +77,28 @@ export function totalCounts(data) {
       value: others.reduce((total, points) => total + points[at].value, value),
     })),
   };
+}
+
+export const AGES_TRUTH = { beta: 0.1, I0: 50, reporting: 0.3 };
+
+/** The built-in `seir-age` in groups of falling size, which mix most with their neighbours. */
+export function byAge(count) {
+  const age = Array.from({ length: count }, (_, at) => `a${at}`);
+  const N = age.map((_, at) => Math.round(80_000 - (60_000 * at) / count));
+  const C = N.map((_, row) =>
+    N.map((size, at) => (size / 60_000) * (2 / count + 0.8 ** count + 0.4 ** Math.abs(row - at))),
+  );
+  return { model: "seir-age", strata: { age }, parameters: { N, C } };
+}
+
+/** Daily `data` for each member of `byAge`, drawn about the model's means by `draw(mean, group, day)`. */
+export async function ageCases(count, days, draw, truth = {}) {
+  const input = byAge(count);
+  const parameters = { ...input.parameters, ...AGES_TRUTH, ...truth };
+  const { outputs } = await run("simulate", { ...input, parameters, days });
+  const data = input.strata.age.map((member, group) => {
+    const means = outputs[`cases[${member}]`].slice(1);
+    return [`cases[${member}]`, pointsOf(means.map((mean, day) => draw(mean, group, day)))];
+  });
+  return { ...input, data: Object.fromEntries(data) };
 }

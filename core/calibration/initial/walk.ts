@@ -3,8 +3,9 @@
  * logarithm of the counts is close to linear in the walk's levels, so one descent finds the optimum.
  */
 
-import { mean } from "../../math/summary.ts";
+import { mean, sum } from "../../math/summary.ts";
 import { parameterIndex } from "../../models/index.ts";
+import { familyOf } from "../../models/members.ts";
 import type { Model } from "../../models/types.ts";
 import { findRoles, rolesWork } from "../../process/roles.ts";
 import { createSolver, reproductionQuantity } from "../../solver/index.ts";
@@ -55,7 +56,11 @@ export function walkStart(setup: Setup, prepared: Prepared): Computation<Prepare
     const steady = preparedModel(setup, { ...prepared, parameters });
     if (prepared.states || model.declaration.startTime) return { ...prepared, parameters };
     const roles = findRoles(steady, setup);
-    const scale = mean(fittedCounts(setup.series[0])) / roles.yields[0];
+    const { series } = setup;
+    // One member alone may have no counts at all.
+    const family = [...series.keys()].filter((at) => familyOf(series[at].name) === familyOf(series[0].name));
+    const scale =
+      sum(family.map((at) => mean(fittedCounts(series[at])))) / sum(family.map((at) => roles.yields[at]));
     const wanted = roles.growing.map((people) => people * scale);
     const start = scale < Infinity ? growingStart(setup, steady, roles, wanted) : undefined;
     if (!start) return { ...prepared, parameters };

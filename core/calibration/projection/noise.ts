@@ -21,7 +21,7 @@ function gammaAt(mean: number, variance: number, deviate: number): number {
   return mean * root * root * root;
 }
 
-function positiveNoise(variance: Noise["variance"], areWhole: boolean): Noise {
+export function positiveNoise(variance: Noise["variance"], areWhole: boolean): Noise {
   return {
     variance,
     draw(mean, deviate, random) {

@@ -5,12 +5,14 @@ import { Random } from "../../math/random.ts";
 import { normalQuantile } from "../../math/special.ts";
 import { populationOf } from "../../models/index.ts";
 import { ensembleQuantiles, quantilesWork } from "../../predictive/bands.ts";
+import { seriesFamilies } from "../families.ts";
 import type { Calibration } from "../stages.ts";
 import { STREAM } from "../streams.ts";
 import type { Curve, ResultTimeline } from "../timeline.ts";
 import { curveOf } from "../timeline.ts";
 import type { ObservedSeries } from "../types.ts";
 import type { ParameterEnsemble } from "../uncertainty/ensemble.ts";
+import { memberDrifts } from "./drift.ts";
 import { type History, ratioFloor, readHistory } from "./history.ts";
 
 export interface ProjectionSettings {
@@ -40,7 +42,7 @@ export function planSeries(
   const { model } = objective;
   const parameters = objective.parameterRows(fit.outcome.point, 1, 0);
   const population = populationOf(model, parameters) ?? Infinity;
-  return errors.map((each, index) => {
+  const plans = errors.map((each, index) => {
     const curve = curveOf(each.term.target, curves[index], timeline);
     const history = readHistory(
       each,
@@ -53,6 +55,13 @@ export function planSeries(
       curve.steps.every((step, at) => !(step > population) || at > history.position);
     return { series: setup.series[index], curve, history, ceiling: isWithin ? population : Infinity };
   });
+  for (const family of seriesFamilies(setup.series).values()) {
+    if (family.length === 1) continue;
+    const histories = family.map((series) => plans[setup.series.indexOf(series)].history);
+    for (const [at, drift] of memberDrifts(histories.map(({ changes }) => changes)).entries())
+      histories[at].drift = drift;
+  }
+  return plans;
 }
 
 /** One series on one of its dates, in each of the ensemble's parameter sets. */

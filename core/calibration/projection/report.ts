@@ -36,6 +36,8 @@ export interface Projection {
   anchored: boolean;
   includesNoise: boolean;
   series: Record<string, ProjectedSeries>;
+  /** By family, the sum of its fitted members. */
+  totals?: Record<string, ProjectedSeries & { members: string[] }>;
 }
 
 export interface HeldBackScores {

@@ -17,6 +17,7 @@ import type { Computation } from "../../steps/computation.ts";
 import { bandLayout, type Followed } from "../bands.ts";
 import type { LikelihoodTerm } from "../loss.ts";
 import { noiseAt, type Objective } from "../objective.ts";
+import { addRows, summedFamilies } from "../projection/totals.ts";
 import type { Fitted } from "../stages.ts";
 import { STREAM } from "../streams.ts";
 import { type StochasticFit, unexplainedError } from "./fit.ts";
@@ -140,6 +141,7 @@ export function followProcess(fitted: FittedProcess, keepAt?: number): Computati
   const count = points.length * size;
   const members = new Members(model, objective, count);
   const layout = bandLayout(fitted);
+  const totals = summedFamilies(fitted);
   const along = (length: number): Float64Array[] =>
     Array.from({ length }, () => new Float64Array(times.length));
 
@@ -164,15 +166,22 @@ export function followProcess(fitted: FittedProcess, keepAt?: number): Computati
     for (const [state, means] of seen.states.entries()) means[position] = mean(members.column(picked, state));
     for (const [at, means] of seen.recorded.entries())
       means[position] = mean(members.column(picked, columns.steps + at));
+    const draws: Float64Array[] = [];
+    const record = (series: number, drawn: Float64Array): void => {
+      seen.quantiles[series].push(Float64Array.from(ensembleQuantiles(drawn, [...levels, 0.5])));
+    };
     for (const [series, own] of setup.series.entries()) {
       const values = members.column(picked, columns.values + series);
       if (times[position] > cutOff && isOnGrid(own, times[position])) {
         const random = new Random(seed, STREAM.projection, series, position);
-        const drawn = includesNoise ? members.observe(picked, series, values, random) : values.slice();
-        seen.quantiles[series].push(Float64Array.from(ensembleQuantiles(drawn, [...levels, 0.5])));
+        draws[series] = includesNoise ? members.observe(picked, series, values, random) : values.slice();
+        record(series, draws[series].slice());
       }
       layout.record(seen.bands, position, series, values);
     }
+    for (const [at, total] of totals.entries())
+      if (draws[total.members[0]])
+        record(observed.length + at, addRows(total.members.map((series) => draws[series])));
     if (objective.model.hasReproductionNumber)
       layout.record(seen.bands, position, setup.series.length, members.column(picked, width - 1));
     return members.work;
@@ -192,7 +201,7 @@ export function followProcess(fitted: FittedProcess, keepAt?: number): Computati
         bands: new Float64Array(layout.offset(times.length)),
         states: along(objective.model.states.length),
         recorded: along(width - columns.steps),
-        quantiles: observed.map(() => []),
+        quantiles: [...observed, ...totals].map(() => []),
         predicted: observed.map(() => []),
         residuals: observed.map(() => []),
       };

@@ -6,6 +6,7 @@ import { logDensityOf } from "../../observation/family.ts";
 import { createSpace, type Space } from "../../parameters/space.ts";
 import { ensembleInterval, type Interval } from "../../predictive/bands.ts";
 import { byName } from "../fit.ts";
+import { fittedNoises, type LikelihoodTerm } from "../loss.ts";
 import type { Objective } from "../objective.ts";
 import type { SeriesErrors } from "../residuals.ts";
 import type { Information } from "./information.ts";
@@ -88,19 +89,19 @@ const NOISE_STEP = 0.01;
 
 /** The standard error of a fitted sd or size in its coordinate. It is uncorrelated with the model's parameters. */
 function noiseErrors(errors: readonly SeriesErrors[]): number[] {
-  return errors.flatMap(({ term, predicted, noise }) => {
-    const { family, target } = term;
-    if (!family || typeof term.noise === "number") return [];
-    const { prior, isLog } = term.noise;
-    const [below, at, above] = [-NOISE_STEP, 0, NOISE_STEP].map(
-      (step) =>
-        -sum(
-          target.values.map((value, at) => logDensityOf(family, value, noise * exp(step))(predicted[at])),
-        ) - (prior?.logDensity(noise * exp(step)) ?? 0),
-    );
+  return fittedNoises(errors.map(({ term }) => term)).map(({ range: { prior, isLog }, users }) => {
+    const { noise } = errors[users[0]];
+    const logLikelihood = ({ term, predicted }: SeriesErrors, dispersion: number): number => {
+      const { family, target } = term as LikelihoodTerm;
+      return sum(target.values.map((value, at) => logDensityOf(family, value, dispersion)(predicted[at])));
+    };
+    const [below, at, above] = [-NOISE_STEP, 0, NOISE_STEP].map((step) => {
+      const moved = noise * exp(step);
+      return -sum(users.map((user) => logLikelihood(errors[user], moved))) - (prior?.logDensity(moved) ?? 0);
+    });
     // On a bound the prior ends, and the curvature is unknown.
     const curvature = below + above < Infinity ? Math.max(0, below - 2 * at + above) : 0;
-    return [((isLog ? 1 : noise) * NOISE_STEP) / Math.sqrt(curvature)];
+    return ((isLog ? 1 : noise) * NOISE_STEP) / Math.sqrt(curvature);
   });
 }
 

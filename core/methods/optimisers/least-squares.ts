@@ -53,10 +53,16 @@ const RETREAT = 2000;
 /** A scale follows a rise in curvature at once, and a fall at this rate, so a flattening coordinate cannot bolt. */
 const SCALE_MEMORY = 0.5;
 const MOST_IDLE_STEPS = 3;
+/**
+ * A noise parameter's curvature is measured, and where its box is fewer standard errors wide than this, as when a size
+ * nears the Poisson limit, short differences measure only rounding. They then span this share of the box.
+ */
+const FLAT_NOISE = 30;
+const FLAT_STEP = 1e-3;
 const WORK_PER_PRODUCT = 0.0015;
 
 export function leastSquares(problem: Problem, settings: SettingsOf<"least-squares">): Computation<Outcome> {
-  const { lower, residuals } = problem;
+  const { lower, upper, residuals, noiseCount = 0 } = problem;
   const dimension = lower.length;
   const jacobianRows = 2 * dimension + 1;
   if (jacobianRows * residuals.width > LIMITS.resultValues / 2) {
@@ -68,7 +74,13 @@ export function leastSquares(problem: Problem, settings: SettingsOf<"least-squar
 
   function offsetsAt({ point, model, scales }: State): Float64Array {
     // Near zero, a coordinate's size is the distance over which it changes the residuals by their own size.
-    return differenceOffsets(problem, point, model && ((at) => Math.sqrt(model.squares) / scales[at]));
+    const reachOf = model && ((at: number) => Math.sqrt(model.squares) / scales[at]);
+    const leastOf = (at: number): number => {
+      const width = upper[at] - lower[at];
+      const isFlat = model && at >= dimension - noiseCount && scales[at] * width < FLAT_NOISE;
+      return isFlat ? FLAT_STEP * width : 0;
+    };
+    return differenceOffsets(problem, point, reachOf, leastOf);
   }
 
   function jacobianRound(state: State): Round {

@@ -17,11 +17,12 @@ const DIFFERENCE_STEP = 1e-5;
 const FIRST_SIZE = 1e-4;
 const LARGEST_SIZE = 0.1;
 
-/** Two offsets for each coordinate: to either side, or both inwards at a bound. */
+/** Two offsets for each coordinate: to either side, or both inwards at a bound. None is shorter than `leastOf` it. */
 export function differenceOffsets(
   { lower, upper }: Box,
   point: readonly number[],
   reachOf?: (at: number) => number,
+  leastOf: (at: number) => number = () => 0,
 ): Float64Array {
   const offsets = new Float64Array(2 * lower.length);
   for (let at = 0; at < lower.length; at++) {
@@ -29,7 +30,7 @@ export function differenceOffsets(
     const width = upper[at] - lower[at];
     const reach = reachOf ? reachOf(at) : FIRST_SIZE * width;
     const size = Math.max(Math.abs(value), Math.min(reach || Infinity, LARGEST_SIZE * width));
-    const step = Math.min(DIFFERENCE_STEP * size, width / 4);
+    const step = Math.min(Math.max(DIFFERENCE_STEP * size, leastOf(at)), width / 4);
     const near = value + step <= upper[at] ? step : -step;
     const hasRoom = value - near >= lower[at] && value - near <= upper[at];
     // As they come out after rounding.

@@ -72,7 +72,7 @@ async function readFile(file: DataFile, options: SeriesOptions, fields: Fields):
 
 export const backtestTask = defineTask({
   name: "backtest",
-  revision: 2,
+  revision: 3,
   summary: "Replay the past: forecast from earlier dates and score the results beside the naive forecast",
   input: backtestInputSchema,
   output: backtestOutputSchema,

@@ -19,9 +19,9 @@ import {
 } from "../../charts/index.ts";
 import { levelIndex } from "../../predictive/scores.ts";
 import type { Views } from "../engine/contract.ts";
-import { byFamily, isMember, seriesTitle } from "../member-names.ts";
+import { isMember, seriesTitle } from "../member-names.ts";
 import { memberPanels, type NamedPlot } from "../member-panels.ts";
-import { fitSpec, summedFitSpec, trainingMarkers } from "./fit-plot.ts";
+import { fitSpec, trainingMarkers } from "./fit-plot.ts";
 
 export const SOURCE_NAMES = {
   fisher: "the Fisher information",
@@ -84,19 +84,13 @@ function bandCaption(result: CalibrationResult): string {
 
 function fit(result: CalibrationResult): string {
   const names = Object.keys(result.fitted);
-  const totals = [...byFamily(names, String)].flatMap(([name, members]): NamedPlot[] => {
-    // Only a family with a total is one of counts, which can be added up.
-    const isSummed = members.length > 1 && name in result.outputs && !names.includes(name);
-    return isSummed
-      ? [
-          {
-            name,
-            suffix: `, the ${members.length} fitted groups added up`,
-            spec: summedFitSpec(result, members),
-          },
-        ]
-      : [];
-  });
+  const totals = Object.entries(result.projection.totals ?? {}).map(
+    ([name, { members }]): NamedPlot => ({
+      name,
+      suffix: `, the ${members.length} fitted groups added up`,
+      spec: fitSpec(result, name),
+    }),
+  );
   const { plot, caption } = memberPanels(
     [...totals, ...names.map((name) => ({ name, spec: fitSpec(result, name) }))],
     stacked,

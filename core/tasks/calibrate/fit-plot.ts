@@ -1,6 +1,6 @@
 /** A fitted series as a plot. It imports only charts and types, so that a page can draw it too. */
 
-import type { CalibrationResult } from "../../calibration/result.ts";
+import type { CalibrationResult, FittedSeries, Values } from "../../calibration/result.ts";
 import { bandLayers } from "../../charts/bands.ts";
 import type { Layer, LineSpec, Marker } from "../../charts/types.ts";
 
@@ -9,10 +9,25 @@ export function trainingMarkers({ dates, trainTo, heldBack }: CalibrationResult)
   return [{ x: trainTo, before: "Fitted", label: heldBack ? "Held back" : "Projected" }];
 }
 
+/** Several members' series as one. Their bands do not add up, so it has none. */
+export function summedFit({ dates, fitted }: CalibrationResult, members: readonly string[]): FittedSeries {
+  const addUp = (part: "observed" | "value"): Values =>
+    dates.map((_, at) => {
+      const total = members.reduce((sum, name) => sum + (fitted[name][part][at] ?? Number.NaN), 0);
+      return Number.isNaN(total) ? null : total;
+    });
+  const { kind, step } = fitted[members[0]];
+  return { kind, step, observed: addUp("observed"), value: addUp("value") };
+}
+
+/** `name` is that of a fitted series, or of one of the projection's totals. */
 export function fitSpec(result: CalibrationResult, name: string): LineSpec {
-  const { kind, step, observed, smoothed, value, lower, upper } = result.fitted[name];
-  const { levels, series } = result.projection;
-  const { points } = series[name];
+  const { levels, series, totals = {} } = result.projection;
+  const total = Object.hasOwn(totals, name) ? totals[name] : undefined;
+  const { kind, step, observed, smoothed, value, lower, upper } = total
+    ? summedFit(result, total.members)
+    : result.fitted[name];
+  const { points } = total ?? series[name];
   const own = result.dates.flatMap((_, at) => (value[at] === null && observed[at] === null ? [] : [at]));
   const trained = own.filter((at) => result.dates[at] <= result.trainTo);
   const pick = <Value>(all: readonly Value[], positions = trained): Value[] => positions.map((at) => all[at]);
@@ -49,24 +64,5 @@ export function fitSpec(result: CalibrationResult, name: string): LineSpec {
     layers,
     y: { label, ...(value.every((each) => (each ?? 0) > -1) && { min: 0 }) },
     markers: trainingMarkers(result),
-  };
-}
-
-/** Several members' series as one. Their quantiles do not add up, so it has no bands, and past the fit it follows the model. */
-export function summedFitSpec(result: CalibrationResult, members: readonly string[]): LineSpec {
-  const addUp = (part: "observed" | "value"): { x: string[]; y: number[] } => {
-    const rows = result.dates.flatMap((date, at) => {
-      const values = members.map((name) => result.fitted[name][part][at] ?? Number.NaN);
-      const total = values.reduce((sum, value) => sum + value);
-      return Number.isNaN(total) ? [] : [{ date, total }];
-    });
-    return { x: rows.map(({ date }) => date), y: rows.map(({ total }) => total) };
-  };
-  return {
-    ...fitSpec(result, members[0]),
-    layers: [
-      { kind: "points", ...addUp("observed"), label: "Observed" },
-      { kind: "line", ...addUp("value"), label: "Model", colour: "blue" },
-    ],
   };
 }

@@ -33,6 +33,11 @@ const projection = z.object({
   anchored: z.boolean(),
   includesNoise: z.boolean().describe("Whether the quantiles include observation noise and drift."),
   series: byName(z.object({ kind, step: stepSchema, points: z.array(projectedPoint) })),
+  totals: byName(
+    z.object({ kind, step: stepSchema, points: z.array(projectedPoint), members: z.array(z.string()) }),
+  )
+    .optional()
+    .describe("The sum of a stratified output's fitted members, where the total itself had no data."),
 });
 
 const diagnostics = z.object({

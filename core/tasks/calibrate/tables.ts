@@ -5,6 +5,7 @@ import type { CalibrationResult } from "../../calibration/result.ts";
 import { DAYS_PER_WEEK } from "../../series/calendar.ts";
 import { isMember, seriesTitle, totalsFirst } from "../member-names.ts";
 import { outerLevels, SMALLEST_CHANCE, SOURCE_NAMES } from "./charts.ts";
+import { summedFit } from "./fit-plot.ts";
 
 /** Of members: the projections that are written out week by week, and the rows of the scenarios. */
 const MOST_MEMBERS = { projections: 6, rows: 40 };
@@ -74,10 +75,10 @@ function errors({ diagnostics, heldBack }: CalibrationResult): string {
   return toTextTable(["series", "points", "RMSE", "Ljung-Box p", "Jarque-Bera p", ...scored], rows);
 }
 
-function projections({ projection: { levels, series }, heldBack }: CalibrationResult): string {
+function projections({ projection: { levels, series, totals = {} }, heldBack }: CalibrationResult): string {
   const ends = outerLevels(levels);
   const isBrief = Object.keys(series).filter(isMember).length > MOST_MEMBERS.projections;
-  const rows = Object.entries(series).flatMap(([name, { step, points }]) =>
+  const rows = Object.entries({ ...totals, ...series }).flatMap(([name, { step, points }]) =>
     points
       .filter((_, at) => step === "week" || (at + 1) % DAYS_PER_WEEK === 0 || at === points.length - 1)
       .slice(isBrief && isMember(name) ? -1 : 0)
@@ -90,7 +91,10 @@ function projections({ projection: { levels, series }, heldBack }: CalibrationRe
       ]),
   );
   const header = ["projection", "date", "value", ...ends.map((at) => `${formatNumber(100 * levels[at])}%`)];
-  const remark = isBrief ? "\nThe members' earlier dates are in the CSV result." : "";
+  const sums = Object.entries(totals).map(
+    ([name, { members }]) => `\n${name} is the ${members.length} fitted groups added up.`,
+  );
+  const remark = sums.join("") + (isBrief ? "\nThe members' earlier dates are in the CSV result." : "");
   return rows.length > 0 ? toTextTable([...header, ...(heldBack ? ["observed"] : [])], rows) + remark : "";
 }
 
@@ -164,28 +168,34 @@ export function calibrationText(result: CalibrationResult): string {
 
 /** One row for each series and date: the fitted curve throughout, and the projection where there is one. */
 export function calibrationCsv(result: CalibrationResult): string {
-  const { dates, fitted, projection } = result;
-  const rows = Object.entries(fitted).flatMap(([name, { observed, value, lower, upper }]) => {
-    const projected = new Map(projection.series[name].points.map((point) => [point.date, point]));
-    return dates.flatMap((date, at): Cell[][] => {
-      if (value[at] === null && observed[at] === null) return [];
-      const point = projected.get(date);
-      const quantiles = projection.levels.map((_, level) => point?.quantiles[level]);
-      return [
-        [
-          date,
-          name,
-          observed[at],
-          value[at],
-          lower?.[at],
-          upper?.[at],
-          point?.value,
-          point?.naive,
-          ...quantiles,
-        ],
-      ];
-    });
-  });
+  const { dates, projection } = result;
+  const totals = Object.entries(projection.totals ?? {}).map(
+    ([name, { members }]) => [name, summedFit(result, members)] as const,
+  );
+  const ahead = { ...projection.totals, ...projection.series };
+  const rows = [...totals, ...Object.entries(result.fitted)].flatMap(
+    ([name, { observed, value, lower, upper }]) => {
+      const projected = new Map(ahead[name].points.map((point) => [point.date, point]));
+      return dates.flatMap((date, at): Cell[][] => {
+        if (value[at] === null && observed[at] === null) return [];
+        const point = projected.get(date);
+        const quantiles = projection.levels.map((_, level) => point?.quantiles[level]);
+        return [
+          [
+            date,
+            name,
+            observed[at],
+            value[at],
+            lower?.[at],
+            upper?.[at],
+            point?.value,
+            point?.naive,
+            ...quantiles,
+          ],
+        ];
+      });
+    },
+  );
   const header = ["date", "series", "observed", "fitted", "lower", "upper", "projected", "naive"];
   const columns = [...header, ...projection.levels.map((level) => `q${level}`)];
   if (!result.baseline) return toCsv(columns, rows);

@@ -37,7 +37,7 @@ export function withDataWork<Result>(
 
 export const calibrateTask = defineTask({
   name: "calibrate",
-  revision: 2,
+  revision: 3,
   summary: "Fit a model to observed series, with intervals, checks and a projection",
   input: z.strictObject({
     ...fitFields,

@@ -10,7 +10,7 @@ import { compareViews } from "./views.ts";
 
 export const compareTask = defineTask({
   name: "compare",
-  revision: 2,
+  revision: 3,
   summary: "Rank models, spline sizes or forecasters by AIC and by error on held-back data",
   input: compareInputSchema,
   output: compareOutputSchema,

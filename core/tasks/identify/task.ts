@@ -69,7 +69,7 @@ function singularValuesChart(result: Identifiability): string {
 
 export const identifyTask = defineTask({
   name: "identify",
-  revision: 2,
+  revision: 3,
   summary: "Test whether a model's outputs can determine its parameters",
   input: z.strictObject({
     ...fitFields,

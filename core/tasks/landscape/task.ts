@@ -51,7 +51,7 @@ const output: z.ZodType<Landscape> = z.object({
 
 export const landscapeTask = defineTask({
   name: "landscape",
-  revision: 2,
+  revision: 3,
   summary: "Map a fit's loss over two parameters, and profile each for an interval",
   input: z.strictObject({
     ...fitFields,

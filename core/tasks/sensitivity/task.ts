@@ -66,7 +66,7 @@ const output: z.ZodType<Sensitivity> = z.object({
 
 export const sensitivityTask = defineTask({
   name: "sensitivity",
-  revision: 2,
+  revision: 3,
   summary: "Refit under other assumed values or settings, and report how far the estimate moves",
   input: z.strictObject({ ...runFields, ...sensitivityFields }),
   output,

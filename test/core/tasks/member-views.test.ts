@@ -68,7 +68,10 @@ test("a fit and a filter by age show the total and every member", async () => {
       expect.stringMatching(/cases by group$/),
       expect.stringMatching(/^cases/),
     ]);
-    expect(others.filter((heading) => heading !== "Model")).toEqual(["cases, by group", ...age]);
+    expect(others.filter((heading) => !["Model", "Median"].includes(heading))).toEqual([
+      "cases, by group",
+      ...age,
+    ]);
     for (const name of ["states", result === fit ? "scenarios" : "forecast"])
       expect(headingsOf(views.charts[name](result))).toEqual(expect.arrayContaining(age));
     expect(views.text(result).split("\n").length).toBeLessThan(80);
