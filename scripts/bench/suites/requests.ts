@@ -39,7 +39,7 @@ async function inputs(series: Point[]): Promise<Record<TaskName, object>> {
     simulate: { model, population, days: series.length },
     score: { series, levels, forecast },
     calibrate: fit,
-    likelihood: { ...fit, process: "stochastic" },
+    likelihood: findTask("likelihood").example(),
     assimilate: fit,
     compare: { models: ["sir", "seir"], population, data: fit.data },
     landscape: fit,
