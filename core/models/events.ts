@@ -16,7 +16,8 @@ export interface ModelEvent {
 
 /**
  * The new value of each state that events can change, given the states' values just before `now`. Events at one time
- * happen in order, but the members of one happen together, so that nobody ages twice. An amount is cut to between zero and what its source holds, and is taken evenly from its stages.
+ * happen in order, but the members of one happen together, so that nobody ages twice. An amount is cut to
+ * between zero and what its source holds, and is taken evenly from its stages.
  */
 export function afterEvents(
   graph: Graph,

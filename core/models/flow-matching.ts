@@ -205,11 +205,6 @@ export class FlowMatcher {
   }
 }
 
-/** The expression as a weighted sum of flows, if it is one. For many expressions, keep one `FlowMatcher`. */
-export function matchFlows(graph: Graph, node: NodeId, flows: readonly Flow[]): WeightedFlow[] | undefined {
-  return new FlowMatcher(graph, flows).match(node);
-}
-
 /**
  * Whether the weights add up to one whatever the parameters. All but arithmetic is an unknown, and a rational function
  * that is 1 at unrelated irrational values of its unknowns is 1 everywhere.

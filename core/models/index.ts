@@ -11,7 +11,6 @@ export {
   parameterIndex,
   populationOf,
   resolveModel,
-  stateIndex,
 } from "./resolve.ts";
 export {
   type Declaration,

@@ -172,7 +172,3 @@ export function parameterIndex(model: Model, name: string, field: string): numbe
   }
   return indexOfName("parameter", names, name, field);
 }
-
-export function stateIndex(model: Model, name: string, field: string): number {
-  return indexOfName("state", model.states, name, field);
-}

@@ -62,7 +62,7 @@ const TRACE = 1e-6;
 const PROBE_DAYS = 3;
 const SETTLING_ROUNDS = 7;
 const LONG_RUN_DAYS = 3650;
-/** Only a stratified model has more parameters than this. */
+/** Each parameter that is probed costs a solve, and a stratified model may have over a thousand. */
 const MOST_PROBED = 300;
 const NUDGE = 1.05;
 /** Elasticities below this are no handle on a quantity. */

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { matchFlows, withFollowers } from "../../../core/models/flow-matching.ts";
+import { FlowMatcher, withFollowers } from "../../../core/models/flow-matching.ts";
 import { perCapita } from "../../../core/models/hazard.ts";
 import { resolveModel } from "../../../core/models/index.ts";
 import { Scope } from "../../../core/models/scope.ts";
@@ -44,7 +44,9 @@ describe("matching an expression to flows", () => {
     ["gamma * I + rho * R", undefined],
   ])("reads %s", (expression, expected) => {
     const { scope, graph, flows: lowerFlows, weights } = lowered({ parameters, states, flows });
-    expect(weights(matchFlows(graph, scope.lower(expression, "output"), lowerFlows))).toEqual(expected);
+    expect(weights(new FlowMatcher(graph, lowerFlows).match(scope.lower(expression, "output")))).toEqual(
+      expected,
+    );
   });
 
   it("follows a name where two flows have one formula, and matches none that is in doubt", () => {
@@ -52,7 +54,7 @@ describe("matching an expression to flows", () => {
       const define = { recovery: "0.5 * gamma * I", death: "0.5 * gamma * I" };
       const exits = ["R", "D"].map((to, at) => ({ from: "I", to, rate: rates[at] }));
       const { scope, graph, flows, weights } = lowered({ parameters, states, define, flows: exits });
-      return weights(matchFlows(graph, scope.lower(expression, "output"), flows));
+      return weights(new FlowMatcher(graph, flows).match(scope.lower(expression, "output")));
     };
     expect(match(["recovery", "death"], "rho * death")).toEqual({ 1: 0.6 });
     expect(match(["0.5 * gamma * I", "death"], "death")).toEqual({ 1: 1 });
