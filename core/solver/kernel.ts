@@ -32,12 +32,12 @@ interface KernelExports {
     values: number,
     overhead: number,
     draw: number,
+    generation: number,
   ): void;
   setRandom(high: number, low: number, firstMember: number): void;
   faultSlot: WebAssembly.Global;
   faultValue: WebAssembly.Global;
   faultTime: WebAssembly.Global;
-  setGenerationPrice(generation: number): void;
   allowWork(most: number): void;
   workDone(): number;
   /** Returns 0 when the work was used up first, as does `resume`. */
@@ -258,8 +258,8 @@ export function runPlan(plan: Plan, settings: SolverSettings, batch: Batch): Sol
     prices.values,
     overhead,
     prices.draw,
+    prices.generation,
   );
-  kernel.setGenerationPrice(prices.generation);
   kernel.allowWork(allowed);
 
   const values = into?.subarray(0, count * valuesEach) ?? new Float64Array(count * valuesEach);

@@ -14,7 +14,7 @@ import { chargeSetUp, isOutOfWork } from "./work";
 export { openOutput, setOutput } from "./output";
 export { setRandom } from "./random";
 export { faultSlot, faultTime, faultValue } from "./stochastic";
-export { allowWork, setGenerationPrice, setPrices, workDone } from "./work";
+export { allowWork, setPrices, workDone } from "./work";
 
 let tolerance: f64 = 0;
 /** Zero when the step is adaptive. */

@@ -22,6 +22,7 @@ export function setPrices(
   values: f64,
   members: f64,
   draw: f64,
+  generation: f64,
 ): void {
   memberWork = member;
   stepWork = step;
@@ -30,9 +31,6 @@ export function setPrices(
   valuesWork = values;
   overhead = members;
   drawWork = draw;
-}
-
-export function setGenerationPrice(generation: f64): void {
   generationWork = generation;
 }
 
