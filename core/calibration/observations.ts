@@ -110,8 +110,13 @@ export function bySeries<Value>(
   field: string,
 ): (Value | undefined)[] {
   const given = new Map(Object.entries(entries));
-  checkSeriesNames([...given.keys()], [...new Set([...names, ...names.map(familyOf)])], field);
+  checkSeriesNames([...given.keys()], withFamilies(names), field);
   return names.map((name) => given.get(name) ?? given.get(familyOf(name)));
+}
+
+/** The names by which some series can be called: their own, and a member's bare one. */
+function withFamilies(names: readonly string[]): string[] {
+  return [...new Set([...names, ...names.map(familyOf)])];
 }
 
 export function findOutput(name: string, outputs: readonly OutputKind[], field: string): number {
@@ -209,8 +214,7 @@ export function resolveObservations(
     const message = `data is empty. Give a series for one of the outputs ${listNames(outputs.map(({ name }) => name))}, or send a data file.`;
     throw new InputError("no-training-data", message, { field: "data" });
   }
-  if (Array.isArray(input.totals))
-    checkSeriesNames(input.totals, [...new Set([...names, ...names.map(familyOf)])], "totals");
+  if (Array.isArray(input.totals)) checkSeriesNames(input.totals, withFamilies(names), "totals");
   checkSeriesNames(input.spansGaps ?? [], names, "spansGaps");
   const fromDay = input.trainFrom === undefined ? -Infinity : dayFromIso(input.trainFrom);
   const toDay = input.trainTo === undefined ? Infinity : dayFromIso(input.trainTo);

@@ -170,6 +170,10 @@ function describeRun(
   const layout = new BandLayout(outputs.length, settings.levels);
   const { tolerance } = solverSettings(setup.input.solver ?? ensemble.solver);
   const changeOf = changeFromBaseline(objective.model, changed, tolerance);
+  const assumed = assumedOutputs(
+    setup.model,
+    setup.series.map(({ name }) => name),
+  );
   const dateAt = (time: number): string => isoFromDay(setup.startDay + time);
   const spreadOf = (rows: Float64Array): number[] =>
     ensembleQuantiles(ensemble.expand(rows.subarray(1)), settings.levels);
@@ -184,10 +188,7 @@ function describeRun(
       baseline && totals.map((total, row) => changeOf(output, total, baseline.totals[output][row]));
     const hasTotal = outputs[output].kind === "flow" && Number.isFinite((changes ?? totals)[0]);
     return {
-      assumed: assumedOutputs(
-        setup.model,
-        setup.series.map(({ name }) => name),
-      ).includes(setup.model.outputs[output].name),
+      assumed: assumed.includes(setup.model.outputs[output].name),
       peak: highest < 0 ? null : values[highest],
       peakDate: highest < 0 ? null : dateAt(timeline.times[highest]),
       ...(hasTotal && { total: totals[0], totalQuantiles: spreadOf(totals) }),

@@ -85,7 +85,10 @@ export function calibrationStages(setup: Setup, input: Input): Pipeline<Calibrat
       BRIEF,
     )
     .derive((found) => ({ uncertainty: uncertaintyOf(found), plans: planSeries(found) }))
-    .derive((found) => ({ ensemble: ensembleOf(found), settings: projectionSettings(input, found.fit) }));
+    .derive((found) => ({
+      ensemble: ensembleOf(found),
+      settings: projectionSettings(input, Boolean(found.fit.outcome.sample?.count)),
+    }));
 }
 
 function smoothedTruths(
@@ -123,8 +126,7 @@ function ensembleOf({
   return linearEnsemble(objective, fit.outcome.point, directions);
 }
 
-function projectionSettings(input: Input, { outcome }: Fit): ProjectionSettings {
+export function projectionSettings(input: Input, byMedian: boolean): ProjectionSettings {
   const { anchor: anchored = true, observationNoise: includesNoise = true, seed } = input;
-  const byMedian = Boolean(outcome.sample?.count);
   return { levels: risingLevels(input.levels), anchored, includesNoise, byMedian, seed };
 }

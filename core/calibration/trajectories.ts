@@ -2,7 +2,7 @@
 
 import { modelNotes, reportStates } from "../models/index.ts";
 import { stepOf, weekdayOf } from "../series/calendar.ts";
-import { initialState, outputQuantities, reproductionQuantity, stateQuantities } from "../solver/index.ts";
+import { initialState, trajectoryQuantities } from "../solver/index.ts";
 import type { Computation } from "../steps/computation.ts";
 import { bandLayout } from "./bands.ts";
 import { depletionNotes } from "./depletion.ts";
@@ -62,8 +62,7 @@ export function solveTrajectories({
   timeline,
 }: Calibration): Computation<Float64Array[]> {
   const { model, parameterRows } = objective;
-  const rt = reproductionQuantity(model);
-  const quantities = [...stateQuantities(model), ...outputQuantities(model), ...(rt ? [rt] : [])];
+  const quantities = trajectoryQuantities(model);
   return solveAlong(setup, model, parameterRows(fit.outcome.point, 1, 0), quantities, timeline);
 }
 

@@ -12,6 +12,13 @@ export function mean(values: Numbers): number {
   return sum(values) / values.length;
 }
 
+/** Of a table that is laid out row after row. */
+export function columnSums(rows: Numbers, width: number): Float64Array {
+  const totals = new Float64Array(width);
+  for (let slot = 0; slot < rows.length; slot++) totals[slot % width] += rows[slot];
+  return totals;
+}
+
 /** Divides by n - `lostDegrees`: 1 for the unbiased estimate, 0 for the sample's own spread. */
 export function variance(values: Numbers, lostDegrees = 1): number {
   const centre = mean(values);

@@ -7,6 +7,7 @@ import { DRAW_WORK } from "../observation/family.ts";
 import { addNoise } from "../observation/noise.ts";
 import { BandLayout, quantilesWork } from "../predictive/bands.ts";
 import { type Ensemble, propagateEnsemble } from "../process/propagate.ts";
+import { trajectoryQuantities } from "../solver/index.ts";
 import type { Computation } from "../steps/computation.ts";
 import type { Bands } from "./bands.ts";
 import {
@@ -19,7 +20,7 @@ import {
 import { drawOfReplicate, type Simulation } from "./request.ts";
 import { STREAMS } from "./streams.ts";
 import { newTable, type Table, VALUE_WORK } from "./table.ts";
-import { refuseFailure, trajectoryQuantities } from "./trajectory.ts";
+import { refuseFailure } from "./trajectory.ts";
 
 /** Of one run's value at one time: reading it and adding it up; and opening a random stream for its noise. */
 const RUN_VALUE_WORK = 0.015;

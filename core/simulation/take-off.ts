@@ -8,14 +8,13 @@ import { sum } from "../math/summary.ts";
 import type { Model } from "../models/types.ts";
 import { propagateEnsemble } from "../process/propagate.ts";
 import { timelineTo } from "../process/timeline.ts";
-import { initialState } from "../solver/index.ts";
+import { initialState, trajectoryQuantities } from "../solver/index.ts";
 import { compilingWork } from "../solver/work.ts";
 import { known, mapResult, once, sequence } from "../steps/combinators.ts";
 import type { Computation } from "../steps/computation.ts";
 import { outbreakQuantities, type TakeOff } from "./outbreaks.ts";
 import type { Simulation } from "./request.ts";
 import { VALUE_WORK } from "./table.ts";
-import { trajectoryQuantities } from "./trajectory.ts";
 
 /** Chains of infection this long hardly ever end by chance alone, however large the population. */
 const LARGEST_THRESHOLD = 1000;

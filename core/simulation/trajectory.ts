@@ -1,9 +1,8 @@
 /** One trajectory at the model's own values, written into a table. */
 
-import type { Model } from "../models/types.ts";
 import type { Trajectories } from "../process/process.ts";
 import { propagateEnsemble } from "../process/propagate.ts";
-import { outputQuantities, type Quantity, reproductionQuantity, stateQuantities } from "../solver/index.ts";
+import { trajectoryQuantities } from "../solver/index.ts";
 import { isUnsolved } from "../solver/types.ts";
 import type { Computation } from "../steps/computation.ts";
 import type { Simulation } from "./request.ts";
@@ -12,12 +11,6 @@ import { newTable, type Table, VALUE_WORK } from "./table.ts";
 export function refuseFailure(failures: Uint8Array, explain: Trajectories["explain"]): void {
   const member = failures.findIndex(isUnsolved);
   if (member >= 0) throw explain(member);
-}
-
-/** The states, then the outputs, then Rt if there is one. */
-export function trajectoryQuantities(model: Model): Quantity[] {
-  const reproduction = reproductionQuantity(model);
-  return [...stateQuantities(model), ...outputQuantities(model), ...(reproduction ? [reproduction] : [])];
 }
 
 /** [quantity][time], of `trajectoryQuantities`. */

@@ -4,6 +4,7 @@ import { InputError } from "../base/errors.ts";
 import { quote } from "../base/names.ts";
 import { formatNumber } from "../base/tables.ts";
 import { sum } from "../math/summary.ts";
+import { populationOf } from "../models/index.ts";
 import type { Model } from "../models/types.ts";
 import { lastFault, type Plan, runPlan } from "./kernel.ts";
 import { ROW } from "./layout.ts";
@@ -14,11 +15,10 @@ import { type Batch, Failure } from "./types.ts";
 /** Shares add up to one, or to a little more when a seed is added to it. */
 const LARGEST_SUM_OF_SHARES = 1.1;
 
-export function refuseShares({ equations, populationMembers, values }: Model): void {
+export function refuseShares(model: Model): void {
+  const { equations, values } = model;
   const start = equations.scope.graph.evaluator(equations.initial)(values);
-  const isUnitPopulation =
-    populationMembers.length > 0 &&
-    sum(populationMembers.map((index) => values[index])) <= LARGEST_SUM_OF_SHARES;
+  const isUnitPopulation = (populationOf(model, values) ?? Infinity) <= LARGEST_SUM_OF_SHARES;
   const startsInShares = sum(start.map(Math.abs)) <= LARGEST_SUM_OF_SHARES && !start.every(Number.isInteger);
   if (!isUnitPopulation && !startsInShares) return;
   const [field, cure] = isUnitPopulation

@@ -10,5 +10,6 @@ export {
   outputQuantities,
   reproductionQuantity,
   stateQuantities,
+  trajectoryQuantities,
 } from "./solver.ts";
 export { type Batch, Failure, type Quantity, type Solution, type Solver } from "./types.ts";

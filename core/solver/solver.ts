@@ -59,6 +59,12 @@ export function reproductionQuantity({ hasReproductionNumber }: Model): Quantity
   return hasReproductionNumber ? { reproduction: true } : undefined;
 }
 
+/** The states, then the outputs, then Rt if there is one. */
+export function trajectoryQuantities(model: Model): Quantity[] {
+  const reproduction = reproductionQuantity(model);
+  return [...stateQuantities(model), ...outputQuantities(model), ...(reproduction ? [reproduction] : [])];
+}
+
 /** Expressions for one member at a given state and time, or else at its own start. */
 export function evaluate(
   model: Model,

@@ -2,7 +2,6 @@
 
 import type { Note } from "../../base/notes.ts";
 import { compileDerived } from "../../models/derived.ts";
-import { risingLevels } from "../../predictive/scores.ts";
 import { stepsPerDayOf } from "../../process/settings.ts";
 import { known } from "../../steps/combinators.ts";
 import type { Computation } from "../../steps/computation.ts";
@@ -15,7 +14,7 @@ import { inflationOf, seriesErrors } from "../residuals.ts";
 import type { CalibrationResult } from "../result.ts";
 import { describeScenarios, planScenarios, type ScenarioPlan } from "../scenarios.ts";
 import { resolveSetup, type Setup } from "../setup.ts";
-import type { Fitted } from "../stages.ts";
+import { type Fitted, projectionSettings } from "../stages.ts";
 import { layTimeline } from "../timeline.ts";
 import { trajectories } from "../trajectories.ts";
 import type { CalibrationInput, ProjectionInput } from "../types.ts";
@@ -63,14 +62,7 @@ function stochasticStages(given: Input): Pipeline<Found> {
   const setup: Setup = { ...resolved, notes: [...notes, ...resolved.notes] };
   const { prepared, objective } = likelihoodObjective(setup);
   const timeline = layTimeline(setup, input.horizon);
-  const { observationNoise: includesNoise = true, seed } = input;
-  const settings = {
-    levels: risingLevels(input.levels),
-    anchored: true,
-    includesNoise,
-    byMedian: true,
-    seed,
-  };
+  const settings = { ...projectionSettings(input, true), anchored: true };
   // Mistakes in what follows the fit are found before it.
   compileDerived(setup.model, input.derived);
   const scenarioPlan = planScenarios(setup, input, settings.levels.length);

@@ -9,7 +9,7 @@
 
 import { clamp, pow } from "../../math/elementary.ts";
 import { Random } from "../../math/random.ts";
-import { sum } from "../../math/summary.ts";
+import { columnSums, sum } from "../../math/summary.ts";
 import { forEach, iterate, known, mapResult, sequence } from "../../steps/combinators.ts";
 import type { Computation } from "../../steps/computation.ts";
 import { drawScattered } from "../box.ts";
@@ -139,11 +139,9 @@ function climb(problem: ParticleProblem, plan: If2Plan, run: number): Computatio
       return 0;
     },
   });
-  return mapResult(passes, ({ swarm }) => {
-    const totals = new Float64Array(dimension);
-    for (let slot = 0; slot < swarm.length; slot++) totals[slot % dimension] += swarm[slot];
-    return Array.from(totals, (total, at) => space.fromLogit(total / particles, at));
-  });
+  return mapResult(passes, ({ swarm }) =>
+    Array.from(columnSums(swarm, dimension), (total, at) => space.fromLogit(total / particles, at)),
+  );
 }
 
 export function scorePoint(

@@ -8,7 +8,7 @@
 
 import { clamp, log, square } from "../../math/elementary.ts";
 import { Random } from "../../math/random.ts";
-import { mean, sum } from "../../math/summary.ts";
+import { columnSums, mean, sum } from "../../math/summary.ts";
 import { forEach, iterate, known, mapResult, once, sequence } from "../../steps/combinators.ts";
 import { type Computation, checkCounts } from "../../steps/computation.ts";
 import { pipeline } from "../../steps/pipeline.ts";
@@ -224,9 +224,7 @@ function runChains(
 }
 
 function meanPoint(rows: Float64Array, dimension: number): number[] {
-  const totals = new Float64Array(dimension);
-  for (let slot = 0; slot < rows.length; slot++) totals[slot % dimension] += rows[slot];
-  return Array.from(totals, (total) => (total * dimension) / rows.length);
+  return Array.from(columnSums(rows, dimension), (total) => (total * dimension) / rows.length);
 }
 
 /** The chains set out from the ends of `searched` that fit about equally, so their agreement means something. */
